@@ -1,0 +1,76 @@
+"""What the CP-SAT backend takes. OR-Tools is imported only when a model is compiled."""
+
+from dataclasses import dataclass
+from types import MappingProxyType
+
+from manycp.backends._contract import Backend, Solver
+from manycp.modelling import flat
+from manycp.modelling._errors import BackendUnavailableError, UnsupportedError
+from manycp.modelling.flat import Dialect, FlatModel
+
+SELECTIONS = {
+    "input_order": "CHOOSE_FIRST",
+    "first_fail": "CHOOSE_MIN_DOMAIN_SIZE",
+    "anti_first_fail": "CHOOSE_MAX_DOMAIN_SIZE",
+    "smallest": "CHOOSE_LOWEST_MIN",
+    "largest": "CHOOSE_HIGHEST_MAX",
+}
+VALUES = {
+    "min": "SELECT_MIN_VALUE",
+    "max": "SELECT_MAX_VALUE",
+    "split": "SELECT_LOWER_HALF",
+    "reverse_split": "SELECT_UPPER_HALF",
+}
+
+
+@dataclass(frozen=True)
+class CpSat(Backend):
+    """OR-Tools CP-SAT. `parameters` is text in the format of its `SatParameters`."""
+
+    parameters: str = ""
+
+    name = "cpsat"
+    dialect = Dialect(
+        frozenset(
+            {
+                flat.Absolute,
+                flat.Quotient,
+                flat.Remainder,
+                flat.AllDifferent,
+                flat.Table,
+                flat.NegativeTable,
+                flat.Regular,
+                flat.Inverse,
+                flat.Circuit,
+                flat.Cumulative,
+                flat.NoOverlap,
+                flat.NoOverlap2D,
+            }
+        ),
+        half_reification=True,
+    )
+    largest_value = 2**62 - 1
+    largest_sum = 2**62 - 1
+    piece_seconds = 0.03
+    multicore = True
+    search_options = MappingProxyType({"select": tuple(SELECTIONS), "value": tuple(VALUES)})
+
+    def version(self) -> str:
+        try:
+            import ortools
+        except ImportError as error:
+            raise BackendUnavailableError("cpsat needs OR-Tools: pip install ortools") from error
+        return f"OR-Tools {ortools.__version__}"
+
+    def check_model(self, model: FlatModel) -> None:
+        total = sum(max(-d[0][0], d[-1][1], d[-1][1] - d[0][0]) for d in model.domains)
+        if total >= 2**63 - 1:
+            raise UnsupportedError(
+                f"the ranges of this model's variables add up to {total:,}, and the limit of "
+                "cpsat is 2**63 - 2; tighten the bounds, or use native"
+            )
+
+    def compile(self, model: FlatModel) -> Solver:
+        from manycp.backends.cpsat._solver import CpSatSolver
+
+        return CpSatSolver(model, self.parameters)

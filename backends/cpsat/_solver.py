@@ -1,0 +1,156 @@
+"""Runs pieces on CP-SAT."""
+
+import math
+import threading
+from collections import Counter
+from collections.abc import Callable, Collection
+from dataclasses import replace
+from typing import Any
+
+from ortools.sat.python import cp_model_helper as sat
+
+from manycp.backends._contract import Monitor, Outcome, Piece, Solver, Values, restricted_domains
+from manycp.backends._enumeration import Accept, enumerate_distinct
+from manycp.backends.cpsat._backend import SELECTIONS, VALUES
+from manycp.backends.cpsat._translate import ends, table_text, translate
+from manycp.modelling._domains import Domain
+from manycp.modelling._errors import SolverError, UnsupportedError
+from manycp.modelling.flat import FlatModel
+
+_EXACT_FLOATS = 2**52
+_POLL_SECONDS = 0.02
+
+
+class _Listener(sat.SolutionCallback):  # type: ignore[misc]
+    def __init__(self, receive: Callable[[list[int]], bool]) -> None:
+        super().__init__()
+        self._receive = receive
+        self.interrupted = False
+
+    def OnSolutionCallback(self) -> None:
+        if not self.interrupted and not self._receive(list(self.Response().solution)):
+            self.interrupted = True
+            self.StopSearch()
+
+
+class CpSatSolver(Solver):
+    def __init__(self, model: FlatModel, parameters: str) -> None:
+        self._model = model
+        self._parameters = parameters
+        self._proto = translate(model)
+        self._stats: Counter[str] = Counter()
+
+    def run(self, piece: Piece, monitor: Monitor) -> Outcome:
+        narrowed = restricted_domains(self._model, piece)
+        if narrowed is None:
+            return Outcome(exhausted=True)
+        users, objective = self._model.user_variables, self._model.objective
+        self._stats = Counter()
+
+        def search(excluded: Collection[Values], accept: Accept) -> bool:
+            proto = self._specialise(piece, narrowed, excluded)
+            return self._solve(proto, piece, monitor, lambda all_: accept(tuple(all_[:users])))
+
+        def report(values: list[int]) -> bool:
+            optimising = piece.goal == "best" and objective is not None
+            monitor.solution(tuple(values[:users]), values[objective or 0] if optimising else None)
+            return optimising
+
+        if piece.goal in ("all", "count"):
+            outcome = enumerate_distinct(piece, monitor, search)
+        else:
+            proto = self._specialise(piece, narrowed, ())
+            outcome = Outcome(self._solve(proto, piece, monitor, report))
+        return replace(outcome, stats=dict(self._stats))
+
+    def _specialise(
+        self, piece: Piece, narrowed: dict[int, Domain], excluded: Collection[Values]
+    ) -> Any:
+        additions = []
+        if piece.goal == "best":
+            additions.append(f"objective{{vars:{self._model.objective} coeffs:1}}")
+        hint = [(x, v) for x, v in piece.hint if abs(v) < 2**62]
+        if hint and piece.goal in ("first", "best"):
+            variables, values = map(list, zip(*hint))
+            additions.append(f"solution_hint{{vars:{variables}values:{values}}}")
+        if piece.search is not None and not piece.search.suggested:
+            additions += [
+                f"search_strategy{{variables:{[*phase.variables]}"
+                f"variable_selection_strategy:{SELECTIONS[phase.select]} "
+                f"domain_reduction_strategy:{VALUES[phase.value]}}}"
+                for phase in piece.search.phases
+            ]
+        if excluded:
+            additions.append(f"constraints{{{table_text(piece.over or (), excluded, True)}}}")
+        if not (additions or narrowed):
+            return self._proto
+        proto = sat.CpModelProto()
+        proto.copy_from(self._proto)
+        if not proto.merge_text_format("".join(additions)):
+            raise RuntimeError("CP-SAT could not parse the piece that was written for it")
+        for variable, domain in narrowed.items():
+            stored = proto.variables[variable].domain
+            stored.clear()
+            stored.extend(ends(domain))
+        return proto
+
+    def _settings(self, piece: Piece) -> Any:
+        settings = sat.SatParameters()
+        settings.random_seed = piece.seed
+        settings.num_workers = piece.threads
+        settings.catch_sigint_signal = False  # else it takes Python's Ctrl-C handler away
+        settings.absolute_gap_limit = 0  # the gap is a float, and hides differences past 2**53
+        if piece.goal in ("all", "count"):
+            settings.enumerate_all_solutions = True
+            settings.num_workers = 1  # several workers lose and repeat solutions
+            settings.linearization_level = 0
+        if piece.search is not None and not piece.search.suggested:
+            settings.merge_text_format("search_branching:FIXED_SEARCH")
+            settings.keep_all_feasible_solutions_in_presolve = True
+            settings.num_workers = 1
+        settings.merge_text_format(self._parameters)
+        return settings
+
+    def _solve(
+        self, proto: Any, piece: Piece, monitor: Monitor, receive: Callable[[list[int]], bool]
+    ) -> bool:
+        """Search until `receive` declines more, and return whether everything was covered."""
+        solver = sat.SolveWrapper()
+        solver.set_parameters(self._settings(piece))
+        listener = _Listener(receive)
+        solver.add_solution_callback(listener)
+        if piece.goal == "best":
+            solver.add_best_bound_callback(
+                lambda b: monitor.bound(math.ceil(b - 1e-6)) if abs(b) < _EXACT_FLOATS else None
+            )
+        ended = threading.Event()
+
+        def watch() -> None:
+            # A stop that comes before the search has begun is lost, so keep asking.
+            while not ended.wait(_POLL_SECONDS):
+                if monitor.stopping():
+                    solver.stop_search()
+
+        watcher = threading.Thread(target=watch, daemon=True)
+        watcher.start()
+        try:
+            response = solver.solve(proto)
+        finally:
+            ended.set()
+            watcher.join()
+            solver.clear_solution_callback(listener)
+        self._stats.update(
+            nodes=response.num_branches,
+            failures=response.num_conflicts,
+            restarts=response.num_restarts,
+        )
+        if response.status == sat.CpSolverStatus.MODEL_INVALID:
+            cause = (sat.CpSatHelper.validate_model(proto) or response.solution_info)[:300]
+            if "overflow" in cause or "fit" in cause:
+                raise UnsupportedError(
+                    f"this model passes the 64-bit limit of cpsat; tighten the bounds, "
+                    f"or use native ({cause})"
+                )
+            raise SolverError(f"cpsat rejected the model: {cause}")
+        covered = (sat.CpSolverStatus.OPTIMAL, sat.CpSolverStatus.INFEASIBLE)
+        return response.status in covered and not listener.interrupted

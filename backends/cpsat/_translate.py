@@ -1,0 +1,165 @@
+"""Writes a flat model as CP-SAT's protocol buffer.
+
+Parsing the text format is about twice as fast as setting fields one by one from Python.
+"""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from ortools.sat.python import cp_model_helper
+
+from manycp.modelling import _domains, flat
+from manycp.modelling._domains import BOOLEAN, Domain
+from manycp.modelling.flat import FlatConstraint, FlatModel
+
+_LOWEST, _HIGHEST = -(2**63), 2**63 - 1
+_LINES_PER_PARSE = 10_000  # parsing holds the GIL, and the coordinator must keep its deadline
+
+
+def ends(domain: Domain) -> list[int]:
+    """A domain as CP-SAT lists it."""
+    return [end for run in domain for end in run]
+
+
+def translate(model: FlatModel) -> Any:
+    """The `CpModelProto`, whose variables keep their flat numbers. It has no objective yet."""
+    writer = _Writer(model)
+    lines = writer.lines
+    for c in model.constraints:
+        if type(c) is flat.Linear and c.condition is None and c.relation == "<=":
+            lines.append(
+                f"constraints{{linear{{vars:{[*c.variables]}coeffs:{[*c.coefficients]}"
+                f"domain:[{_LOWEST},{c.constant}]}}}}"
+            )
+        else:
+            writer.write(c)
+    texts = {domain: f"variables{{domain:{ends(domain)}}}" for domain in set(writer.domains)}
+    lines += [texts[domain] for domain in writer.domains]
+    proto = cp_model_helper.CpModelProto()
+    for start in range(0, len(lines), _LINES_PER_PARSE):
+        if not proto.merge_text_format("".join(lines[start : start + _LINES_PER_PARSE])):
+            raise RuntimeError("CP-SAT could not parse the model that was written for it")
+    return proto
+
+
+def table_text(variables: Iterable[int], rows: Iterable[Iterable[int]], negated: bool) -> str:
+    """The body of a table constraint."""
+    cells = [value for row in rows for value in row]
+    columns = "".join(f"exprs{{vars:{x} coeffs:1}}" for x in variables)
+    return f"table{{{columns}values:{cells}negated:{str(negated).lower()}}}"
+
+
+class _Writer:
+    def __init__(self, model: FlatModel) -> None:
+        self.domains = list(model.domains)
+        self.lines: list[str] = []
+
+    def write(self, c: FlatConstraint) -> None:
+        match c:
+            case flat.Linear():
+                self._linear(c)
+            case flat.Clause(literals):
+                self._add(f"bool_or{{literals:{[*literals]}}}")
+            case flat.Offset(result, x, offset):
+                self._linear(flat.Linear((result, x), (1, -1), "==", offset))
+            case flat.Product(result, x, y):
+                self._function("int_prod", result, (x, y))
+            case flat.Quotient(result, x, y):
+                self._function("int_div", result, (x, y))
+            case flat.Remainder(result, x, y):
+                self._function("int_mod", result, (x, y))
+            case flat.Maximum(result, variables):
+                self._function("lin_max", result, variables)
+            case flat.Minimum(result, variables):
+                self._function("lin_max", result, variables, sign=-1)
+            case flat.Absolute(result, x):
+                both = self._terms("exprs", [x]) + self._terms("exprs", [x], -1)
+                self._add(f"lin_max{{{self._terms('target', [result])}{both}}}")
+            case flat.Element(result, position, variables):
+                self._element(result, position, self._terms("exprs", variables))
+            case flat.Lookup(result, position, values):
+                self._element(result, position, "".join(f"exprs{{offset:{v}}}" for v in values))
+            case flat.AllDifferent(variables):
+                self._add(f"all_diff{{{self._terms('exprs', variables)}}}")
+            case flat.Table(variables, rows) | flat.NegativeTable(variables, rows):
+                self._add(table_text(variables, rows, isinstance(c, flat.NegativeTable)))
+            case flat.Regular(variables, _, transitions, accepting):
+                tails, labels, heads = map(list, zip(*transitions))
+                self._add(
+                    f"automaton{{starting_state:0 final_states:{[*accepting]}"
+                    f"transition_tail:{tails}transition_label:{labels}transition_head:{heads}"
+                    f"{self._terms('exprs', variables)}}}"
+                )
+            case flat.Inverse(xs, ys):
+                self._add(f"inverse{{f_direct:{[*xs]}f_inverse:{[*ys]}}}")
+            case flat.Circuit(successors):
+                tails, heads, literals = map(list, zip(*self._arcs(successors)))
+                self._add(f"circuit{{tails:{tails}heads:{heads}literals:{literals}}}")
+            case flat.NoOverlap(starts, durations):
+                tasks = self._intervals(starts, [self._new(((d, d),)) for d in durations])
+                self._add(f"no_overlap{{intervals:{tasks}}}")
+            case flat.NoOverlap2D(xs, ys, widths, heights):
+                across, up = self._intervals(xs, widths), self._intervals(ys, heights)
+                self._add(f"no_overlap_2d{{x_intervals:{across}y_intervals:{up}}}")
+            case flat.Cumulative(starts, durations, demands, capacity):
+                tasks = self._intervals(starts, durations)
+                sizes = self._terms("capacity", [capacity]) + self._terms("demands", demands)
+                self._add(f"cumulative{{intervals:{tasks}{sizes}}}")
+            case _:
+                raise TypeError(f"CP-SAT was given a {type(c).__name__}, which it does not take")
+
+    def _add(self, body: str) -> int:
+        self.lines.append(f"constraints{{{body}}}")
+        return len(self.lines) - 1
+
+    def _new(self, domain: Domain) -> int:
+        self.domains.append(domain)
+        return len(self.domains) - 1
+
+    def _terms(self, field: str, variables: Iterable[int], sign: int = 1) -> str:
+        return "".join(f"{field}{{vars:{x} coeffs:{sign}}}" for x in variables)
+
+    def _function(self, kind: str, result: int, args: Iterable[int], sign: int = 1) -> None:
+        self._add(
+            f"{kind}{{{self._terms('target', [result], sign)}{self._terms('exprs', args, sign)}}}"
+        )
+
+    def _element(self, result: int, position: int, entries: str) -> None:
+        head = self._terms("linear_index", [position]) + self._terms("linear_target", [result])
+        self._add(f"element{{{head}{entries}}}")
+
+    def _linear(self, c: flat.Linear) -> None:
+        k = c.constant
+        equal, unequal = [k, k], [_LOWEST, k - 1, k + 1, _HIGHEST]
+        if c.relation == "<=":
+            holds, fails = [_LOWEST, k], [k + 1, _HIGHEST]
+        else:
+            holds, fails = (equal, unequal) if c.relation == "==" else (unequal, equal)
+        terms = f"linear{{vars:{[*c.variables]}coeffs:{[*c.coefficients]}domain:"
+        if c.condition is None:
+            self._add(f"{terms}{holds}}}")
+            return
+        self._add(f"enforcement_literal:{c.condition} {terms}{holds}}}")
+        if c.reified:
+            self._add(f"enforcement_literal:{~c.condition} {terms}{fails}}}")
+
+    def _arcs(self, successors: flat.Variables) -> Iterator[tuple[int, int, int]]:
+        for tail, x in enumerate(successors):
+            for head in _domains.values(self.domains[x]):
+                taken = self._new(BOOLEAN)
+                self._linear(flat.Linear((x,), (1,), "==", head, taken, reified=True))
+                yield tail, head, taken
+
+    def _intervals(self, starts: Iterable[int], durations: Iterable[int]) -> list[int]:
+        numbers = []
+        for start, duration in zip(starts, durations):
+            shortest, longest = self.domains[duration][0][0], self.domains[duration][-1][1]
+            if shortest == longest:
+                rest = f"size{{offset:{longest}}}end{{vars:{start} coeffs:1 offset:{longest}}}"
+            else:
+                times = self.domains[start]
+                end = self._new(((times[0][0] + shortest, times[-1][1] + longest),))
+                self._linear(flat.Linear((start, duration, end), (1, 1, -1), "==", 0))
+                rest = self._terms("size", [duration]) + self._terms("end", [end])
+            numbers.append(self._add(f"interval{{{self._terms('start', [start])}{rest}}}"))
+        return numbers

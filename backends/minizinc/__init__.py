@@ -1,0 +1,1 @@
+"""The backends for Gecode, Chuffed and other MiniZinc solvers."""

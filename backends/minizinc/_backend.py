@@ -1,0 +1,149 @@
+"""Gecode, Chuffed and any other solver that MiniZinc knows."""
+
+import os
+from typing import get_args
+
+from manycp.backends._contract import Backend, Goal, Piece, Solver
+from manycp.backends.minizinc._discovery import Installation, find_gecode, find_solver
+from manycp.backends.minizinc._gecode_source import GecodeSource
+from manycp.backends.minizinc._minizinc_source import ChuffedSource, MiniZincSource
+from manycp.backends.minizinc._solver import ProgramSolver
+from manycp.backends.minizinc._source import Source
+from manycp.modelling import flat
+from manycp.modelling._errors import UnsupportedError
+from manycp.modelling.flat import Dialect, FlatModel, FlatSearch
+
+_RESTARTS = {"luby": "luby", "geometric": "geometric", "fixed": "constant"}
+
+
+class MiniZincSolver(Backend):
+    """A solver run through the MiniZinc compiler."""
+
+    # Division is left out, because Chuffed's is wrong on negative operands.
+    dialect = Dialect(
+        frozenset(
+            {
+                flat.Absolute,
+                flat.AllDifferent,
+                flat.Table,
+                flat.Regular,
+                flat.Inverse,
+                flat.Circuit,
+                flat.Lex,
+                flat.ValuePrecede,
+                flat.Cumulative,
+                flat.NoOverlap,
+                flat.NoOverlap2D,
+            }
+        )
+    )
+    largest_value = 500_000_000
+    largest_sum = 2**31 - 2
+    piece_seconds = 0.2
+    _source: type[Source] = MiniZincSource
+    _restart_flag: str | None = None
+
+    def __init__(self, tag: str) -> None:
+        self.name = f"minizinc:{tag}"
+        self._tag = tag
+        self._found: Installation | None = None
+        self.search_options = {
+            "select": tuple(self._source.selections),
+            "value": tuple(self._source.values),
+            "restart": tuple(_RESTARTS) if self._restart_flag else (),
+        }
+
+    def _find(self) -> Installation:
+        return find_solver(self._tag)
+
+    def _installation(self) -> Installation:
+        """What was found, looked up again on a machine that keeps it elsewhere."""
+        paths = [part for part in self._found.command if os.path.isabs(part)] if self._found else []
+        if self._found is None or not all(map(os.path.exists, paths)):
+            self._found = self._find()
+            self.multicore = "-p" in self._found.flags and not self._found.webassembly
+            if self._found.webassembly:
+                self.piece_seconds = 0.8
+            if self._found.uses_floats:  # beyond this, its tolerances blur whole numbers
+                self.largest_value = self.largest_sum = 1_000_000
+                self.search_options = {}
+        return self._found
+
+    def version(self) -> str:
+        return self._installation().description
+
+    def check_search(self, search: FlatSearch, goal: Goal) -> None:
+        super().check_search(search, goal)
+        if search.restart and goal in ("all", "count"):
+            raise UnsupportedError(
+                f"{self.name} cannot enumerate with restart={search.restart!r}: "
+                "it would not know when it is done. The native backend can"
+            )
+
+    def compile(self, model: FlatModel) -> Solver:
+        enumerates = "-a" in self._installation().flags
+        exact = self._source is GecodeSource
+        return ProgramSolver(self.name, self._source(model), self._command, enumerates, exact)
+
+    def _command(self, piece: Piece) -> list[str]:
+        found = self._installation()
+        search = piece.search
+        wanted = [["-s"], ["-r", str(piece.seed)]]
+        if piece.goal != "first":
+            wanted.append(["-i" if piece.goal == "best" and "-i" in found.flags else "-a"])
+        if search is None or search.suggested:
+            wanted += [["-f"]] * (self._source is not GecodeSource)
+            wanted += [["-p", str(piece.threads)]] * (piece.threads > 1)
+        command = [*found.command, *(word for o in wanted if o[0] in found.flags for word in o)]
+        if search is not None and search.restart:
+            flag = self._restart_flag
+            command += [
+                f"{flag}",
+                _RESTARTS[search.restart],
+                f"{flag}-scale",
+                str(search.restart_scale),
+            ]
+            command += [f"{flag}-base", str(search.restart_growth)]
+        return command
+
+
+class Chuffed(MiniZincSolver):
+    """Chuffed, native if MiniZinc has it and otherwise WebAssembly. It wraps at 32 bits."""
+
+    _source = ChuffedSource
+    _restart_flag = "--restart"
+
+    def __init__(self) -> None:
+        super().__init__("chuffed")
+        self.name = "chuffed"
+
+
+class Gecode(MiniZincSolver):
+    """Gecode's FlatZinc program, run directly."""
+
+    dialect = Dialect(frozenset(get_args(flat.FlatConstraint)))
+    largest_value = 2**31 - 2
+    largest_sum = 2**31 - 2
+    piece_seconds = 0.02
+    _source = GecodeSource
+    _restart_flag = "-restart"
+
+    def __init__(self) -> None:
+        super().__init__("gecode")
+        self.name = "gecode"
+
+    def _find(self) -> Installation:
+        return find_gecode()
+
+    def _command(self, piece: Piece) -> list[str]:
+        search = piece.search
+        learning = search is not None and search.restart is not None and search.nogoods
+        return super()._command(piece) + ["-nogoods", "true"] * learning
+
+
+def by_solver_id(tag: str) -> Backend:
+    """The backend for ``minizinc:<tag>``."""
+    short = tag.rpartition(".")[2]
+    return (
+        Gecode() if short == "gecode" else Chuffed() if short == "chuffed" else MiniZincSolver(tag)
+    )

@@ -1,0 +1,71 @@
+"""What the FlatZinc and MiniZinc writers share."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Iterable, Mapping
+from itertools import pairwise
+
+from manycp.backends._contract import Piece, Values
+from manycp.modelling import _domains, flat
+from manycp.modelling._domains import Domain
+from manycp.modelling.flat import FlatModel
+
+SELECTIONS = {
+    name: name for name in ("input_order", "first_fail", "anti_first_fail", "smallest", "largest")
+}
+VALUES = {name: f"indomain_{name}" for name in ("min", "max", "split", "reverse_split")}
+_MOST_LISTED = 2000
+
+
+def listed(items: Iterable[object]) -> str:
+    return f"[{','.join(map(str, items))}]"
+
+
+def spell_domain(domain: Domain) -> tuple[str, list[tuple[int, int]]]:
+    """A set literal, and the gaps that it leaves to be excluded because it would be too long."""
+    if len(domain) > 1 and _domains.size(domain) <= _MOST_LISTED:
+        return f"{{{','.join(map(str, _domains.values(domain)))}}}", []
+    gaps = [(before[1] + 1, after[0] - 1) for before, after in pairwise(domain)]
+    return f"{domain[0][0]}..{domain[-1][1]}", gaps
+
+
+def automaton_table(c: flat.Regular) -> tuple[list[int], list[int]]:
+    """The sorted letters, and MiniZinc's table of next states from 1, where 0 rejects."""
+    letters = sorted({value for _, value, _ in c.transitions})
+    if letters[-1] - letters[0] < 4 * len(letters):
+        letters = list(range(letters[0], letters[-1] + 1))
+    moves = {(state, value): target + 1 for state, value, target in c.transitions}
+    return letters, [moves.get((s, value), 0) for s in range(c.states) for value in letters]
+
+
+class Source(ABC):
+    """A flat model's text, written once, to which each piece adds a few lines.
+
+    Variable n is called `xn`. A solution prints as one list: the user's variables, then the
+    objective, then a 0 so that the list is never empty.
+    """
+
+    suffix: str
+    selections: Mapping[str, str] = SELECTIONS
+    values: Mapping[str, str] = VALUES
+
+    def __init__(self, model: FlatModel) -> None:
+        self.model = model
+        self.shown = [
+            *range(model.user_variables),
+            *[model.objective] * (model.objective is not None),
+        ]
+
+    @abstractmethod
+    def text(self, piece: Piece, narrowed: dict[int, Domain], excluded: Collection[Values]) -> str:
+        """The whole file for a piece, without the `excluded` values of `piece.over`."""
+
+    def solve_item(self, piece: Piece, annotations: Iterable[str] = ()) -> str:
+        steps = [
+            f"int_search({listed(f'x{x}' for x in phase.variables)},"
+            f"{self.selections[phase.select]},{self.values[phase.value]},complete)"
+            for phase in (piece.search.phases if piece.search else ())
+            if phase.variables
+        ]
+        notes = [f"seq_search({listed(steps)})"] * bool(steps) + list(annotations)
+        aim = f"minimize x{self.model.objective}" if piece.goal == "best" else "satisfy"
+        return f"solve {''.join(f':: {note} ' for note in notes)}{aim};\n"

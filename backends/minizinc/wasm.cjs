@@ -1,0 +1,80 @@
+// The WebAssembly MiniZinc of the npm package `minizinc`, as a command:
+//   node wasm.cjs PACKAGE_DIST_FOLDER [minizinc options] MODEL.mzn
+// The package offers it only as a browser worker, so this takes the module out of that script.
+"use strict";
+const fs = require("node:fs");
+const path = require("node:path");
+const v8 = require("node:v8");
+
+const [dist, ...args] = process.argv.slice(2);
+
+// Most of the 18 MB module never runs, and compiling all of it would triple the start-up time.
+v8.setFlagsFromString("--wasm-lazy-compilation");
+v8.setFlagsFromString("--wasm-lazy-validation");
+v8.setFlagsFromString("--wasm-tiering-budget=500000000");
+
+function moduleFactory() {
+  const script = fs.readFileSync(path.join(dist, "minizinc-worker.js"), "utf8");
+  const handlerAt = script.lastIndexOf('addEventListener("message"');
+  const factoryName = script.slice(handlerAt).match(/(\w+)\(\{locateFile:/)?.[1];
+  const opening = "!function(){";
+  if (handlerAt < 0 || !factoryName || !script.startsWith(opening)) {
+    throw new Error("this is not the expected npm package; run `manycp setup chuffed` again");
+  }
+  const body = `${script.slice(opening.length, handlerAt)}return ${factoryName};`;
+  return new Function("require", "__dirname", body)(require, dist);
+}
+
+// The solver never yields to the event loop, so each line is written synchronously.
+class LineWriter {
+  constructor(descriptor) {
+    this.descriptor = descriptor;
+    this.bytes = [];
+  }
+
+  take = (byte) => {
+    if (byte) this.bytes.push(byte & 0xff);
+    if (byte === 0x0a) this.flush();
+  };
+
+  flush() {
+    let rest = Buffer.from(this.bytes.splice(0));
+    while (rest.length > 0) {
+      try {
+        rest = rest.subarray(fs.writeSync(this.descriptor, rest));
+      } catch (error) {
+        if (error.code !== "EAGAIN") process.reallyExit(1);
+        Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 2);
+      }
+    }
+  }
+}
+
+async function main() {
+  const output = new LineWriter(1);
+  const errors = new LineWriter(2);
+  let status = 1;
+  try {
+    const minizinc = await moduleFactory()({
+      noInitialRun: true,
+      thisProgram: "minizinc",
+      locateFile: (name) => path.join(dist, name),
+      preRun: [(module) => module.FS.init(() => null, output.take, errors.take)],
+    });
+    // The module sees only its own in-memory files.
+    const inside = args.map((arg, place) => {
+      if (!/\.(mzn|fzn)$/.test(arg)) return arg;
+      const copy = `/model${place}${path.extname(arg)}`;
+      minizinc.FS.writeFile(copy, fs.readFileSync(arg));
+      return copy;
+    });
+    status = minizinc.callMain(inside);
+  } catch (error) {
+    errors.bytes.push(...Buffer.from(`${error?.message ?? error}\n`));
+  }
+  output.flush();
+  errors.flush();
+  process.reallyExit(status); // a plain exit would wait for V8's background compiler
+}
+
+main();

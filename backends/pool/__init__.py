@@ -1,0 +1,1 @@
+"""Runs pieces on a thread, in worker processes or on a Dask cluster."""

@@ -1,0 +1,73 @@
+"""Live progress: one line on a terminal, or one output in a notebook."""
+
+import shutil
+import sys
+from collections.abc import Callable
+from typing import Any, Self
+
+from manycp.decompose._options import Progress
+
+_QUIET_SECONDS = 0.3
+_SECONDS_BETWEEN_LOG_LINES = 5.0
+
+
+def describe(progress: Progress) -> str:
+    """A snapshot as one line."""
+    parts = [f"{progress.seconds:.1f} s"]
+    pieces = progress.pieces_done + progress.pieces_open
+    if pieces > 1:
+        parts.append(f"{progress.pieces_done:,} of {pieces:,} pieces done")
+    if progress.objective is not None:
+        parts.append(f"best {progress.objective}")
+    elif progress.solutions.bit_length() < 100:
+        parts.append(f"{progress.solutions:,} solutions")
+    if progress.bound is not None:
+        parts.append(f"bound {progress.bound}")
+    return " | ".join(parts)
+
+
+class ProgressDisplay:
+    """Shows snapshots. Where standard error is a file, it writes a line now and then."""
+
+    def __init__(self) -> None:
+        self._output: Any = None
+        self._on_screen = False
+        self._logged_at = -_SECONDS_BETWEEN_LOG_LINES
+
+    def __call__(self, progress: Progress) -> None:
+        line = describe(progress)
+        if _in_notebook():
+            from IPython.display import display
+
+            content = {"text/plain": line}
+            if self._output is None:
+                self._output = display(content, raw=True, display_id=True)
+            else:
+                self._output.update(content, raw=True)
+        elif sys.stderr.isatty():
+            if progress.seconds >= _QUIET_SECONDS:
+                width = shutil.get_terminal_size().columns - 1
+                print(f"\r\x1b[K{line[:width]}\r", end="", file=sys.stderr, flush=True)
+                self._on_screen = True
+        elif progress.seconds >= self._logged_at + _SECONDS_BETWEEN_LOG_LINES:
+            self._logged_at = progress.seconds
+            print(line, file=sys.stderr, flush=True)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        if self._on_screen:
+            print("\r\x1b[K", end="", file=sys.stderr, flush=True)
+
+
+def observer(
+    progress: bool | Callable[[Progress], None] | None, display: ProgressDisplay
+) -> Callable[[Progress], None] | None:
+    """Where the `progress=` argument sends snapshots."""
+    return progress if callable(progress) else display if progress else None
+
+
+def _in_notebook() -> bool:
+    ipython = sys.modules.get("IPython")
+    return ipython is not None and hasattr(ipython.get_ipython(), "kernel")

@@ -1,0 +1,195 @@
+"""What all the built-in problems have in common."""
+
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, ClassVar, Generic, TypeVar
+
+from manycp.decompose._driver import solve_model
+from manycp.decompose._options import Options, Progress
+from manycp.decompose._results import Result, Solution, Stats, Status
+from manycp.decompose._strategy import Strategy, strategy_named
+from manycp.modelling._errors import InputError, ManyCPError, SolverError
+from manycp.modelling._files import PathLike
+from manycp.modelling._model import Model
+
+Schedule = TypeVar("Schedule")
+
+
+class InvalidScheduleError(ManyCPError):
+    """A schedule breaks a rule of its problem. The message names the rule and the place."""
+
+
+@dataclass(frozen=True)
+class Formulation(Generic[Schedule]):
+    """A problem written as a model.
+
+    Attributes:
+        name: The model's name among `Problem.models`.
+        model: The model. Its objective, if any, is the problem's.
+        decode: Turns a solution of the model into the problem's own form.
+        split: The `EPS` that suits this model, or None for the automatic one.
+    """
+
+    name: str
+    model: Model
+    decode: Callable[[Solution], Schedule]
+    split: Strategy | None = None
+
+
+@dataclass(frozen=True)
+class Answer(Generic[Schedule]):
+    """The outcome of solving a problem. Its solution has passed the problem's checker.
+
+    Attributes:
+        status: "optimal", "feasible", "infeasible" or "unknown".
+        solution: The schedule, or None.
+        objective: Its cost, if the problem has one.
+        bound: A cost that no schedule beats, if one is known.
+        backend: The backend that found it, or "manycp" for a method that needs none.
+        method: The model or method that found it.
+        reason: Why there is no schedule, where that is simple to say.
+        stats: Times and counters.
+    """
+
+    status: Status
+    solution: Schedule | None = None
+    objective: int | None = None
+    bound: int | None = None
+    backend: str = "manycp"
+    method: str = ""
+    reason: str | None = None
+    stats: Stats = field(default_factory=Stats)
+
+
+class Problem(ABC, Generic[Schedule]):
+    """An instance of a problem: its data, its models, its checker and its best method.
+
+    Attributes:
+        kind: The problem's name on the command line.
+        models: Each model's name and a line on what it is.
+    """
+
+    kind: ClassVar[str]
+    models: ClassVar[Mapping[str, str]]
+
+    def formulate(self, model: str | None = None, backend: str = "cpsat") -> Formulation[Schedule]:
+        """Write the instance as the named model, or as the one that suits `backend`."""
+        name = self._default_model(backend) if model is None else model
+        if name not in self.models:
+            raise InputError(
+                f"{self.kind} has no model {name!r}; choose from {', '.join(self.models)}"
+            )
+        return self._formulate(name)
+
+    @abstractmethod
+    def check(self, solution: Any) -> int | None:
+        """Give a schedule's cost (None without one), or raise `InvalidScheduleError`."""
+
+    @abstractmethod
+    def describe(self, solution: Schedule) -> str:
+        """The schedule as text for a person to read."""
+
+    @abstractmethod
+    def rows(self, solution: Schedule) -> list[list[str | int]]:
+        """The schedule as a table with a header row, in the form that `read_solution` reads."""
+
+    @abstractmethod
+    def read_solution(self, path: PathLike) -> Schedule:
+        """Read a schedule from JSON or CSV, without checking it."""
+
+    def details(self, solution: Schedule) -> dict[str, Any]:
+        """More about a schedule for JSON output, such as names or a second cost."""
+        return {}
+
+    def obstacle(self) -> str | None:
+        """A simple argument that no schedule exists, if there is one."""
+        return None
+
+    def solve(
+        self,
+        backend: str | None = None,
+        *,
+        model: str | None = None,
+        strategy: Strategy | str | None = None,
+        workers: int | None = None,
+        cluster: Any = None,
+        time_limit: float | None = None,
+        seed: int = 0,
+        progress: Callable[[Progress], None] | None = None,
+        checkpoint: PathLike | None = None,
+    ) -> Answer[Schedule]:
+        """Solve the instance: the best way we know, unless given a backend, model or strategy.
+
+        The arguments are those of `manycp.solve`. The strategy "eps" uses the model's own
+        split. A checkpoint needs a model, so it too sets the best method aside.
+        """
+        options = Options(
+            backend=backend or self._default_backend(model),
+            workers=workers,
+            cluster=cluster,
+            time_limit=time_limit,
+            seed=seed,
+            progress=progress,
+            checkpoint=checkpoint,
+        )
+        reason = self.obstacle()
+        if reason is not None:
+            return Answer(Status.INFEASIBLE, method="counting argument", reason=reason)
+        if backend is None and model is None and strategy is None and checkpoint is None:
+            answer = self._solve_best(options)
+        else:
+            answer = self._solve_model(options, model, strategy)
+        if answer.solution is not None:
+            self._verify(answer)
+        return replace(
+            answer, stats=replace(answer.stats, seconds=time.monotonic() - options.started)
+        )
+
+    @abstractmethod
+    def _formulate(self, name: str) -> Formulation[Schedule]:
+        """Write the model called `name`, which is one of `models`."""
+
+    def _default_model(self, backend: str) -> str:
+        return next(iter(self.models))
+
+    def _default_backend(self, model: str | None) -> str:
+        return "cpsat"
+
+    def _solve_best(self, options: Options) -> Answer[Schedule]:
+        """The best way we know. By default that is the default model."""
+        return self._solve_model(options)
+
+    def _solve_model(
+        self, options: Options, model: str | None = None, strategy: Strategy | str | None = None
+    ) -> Answer[Schedule]:
+        formulation = self.formulate(model, options.backend)
+        result: Result = solve_model(
+            formulation.model, replace(options, strategy=strategy_for(formulation, strategy))
+        )
+        return Answer(
+            result.status,
+            formulation.decode(result) if result else None,
+            result.objective,
+            result.bound,
+            result.backend,
+            f"{formulation.name} model",
+            stats=result.stats,
+        )
+
+    def _verify(self, answer: Answer[Schedule]) -> None:
+        source = f"{answer.method} on {answer.backend}"
+        try:
+            cost = self.check(answer.solution)
+        except InvalidScheduleError as error:
+            raise SolverError(f"the {source} gave an invalid schedule: {error}") from error
+        if cost != answer.objective:
+            raise SolverError(f"the {source} claimed a cost of {answer.objective}, not {cost}")
+
+
+def strategy_for(formulation: Formulation[Any], strategy: Strategy | str | None) -> Strategy | None:
+    """The strategy that a name means for this model: "eps" is the model's own split."""
+    if strategy == "eps" and formulation.split is not None:
+        return formulation.split
+    return strategy_named(strategy) if isinstance(strategy, str) else strategy

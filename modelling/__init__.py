@@ -1,0 +1,88 @@
+"""Variables, expressions, global constraints and searches. `manycp` offers all of these."""
+
+from manycp.modelling._arrays import Array, array
+from manycp.modelling._constraints import (
+    all_different,
+    bin_packing,
+    circuit,
+    cumulative,
+    global_cardinality,
+    increasing,
+    inverse,
+    lex_less,
+    lex_less_eq,
+    no_overlap,
+    no_overlap_2d,
+    predicate,
+    regular,
+    table,
+    value_precede,
+)
+from manycp.modelling._errors import (
+    BackendUnavailableError,
+    InputError,
+    ManyCPError,
+    ModelError,
+    NoSolutionError,
+    SolverError,
+    UnsupportedError,
+)
+from manycp.modelling._expressions import Expression, Variable
+from manycp.modelling._functions import (
+    all,
+    any,
+    count,
+    element,
+    if_then_else,
+    implies,
+    max,
+    min,
+    n_values,
+    sum,
+)
+from manycp.modelling._globals import GlobalConstraint
+from manycp.modelling._model import Model
+from manycp.modelling._search import Search, Symmetry
+
+__all__ = [
+    "Array",
+    "BackendUnavailableError",
+    "Expression",
+    "GlobalConstraint",
+    "InputError",
+    "ManyCPError",
+    "Model",
+    "ModelError",
+    "NoSolutionError",
+    "Search",
+    "SolverError",
+    "Symmetry",
+    "UnsupportedError",
+    "Variable",
+    "all",
+    "all_different",
+    "any",
+    "array",
+    "bin_packing",
+    "circuit",
+    "count",
+    "cumulative",
+    "element",
+    "global_cardinality",
+    "if_then_else",
+    "implies",
+    "increasing",
+    "inverse",
+    "lex_less",
+    "lex_less_eq",
+    "max",
+    "min",
+    "n_values",
+    "no_overlap",
+    "no_overlap_2d",
+    "predicate",
+    "regular",
+    "sum",
+    "table",
+    "value_precede",
+]

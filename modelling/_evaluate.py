@@ -1,0 +1,76 @@
+"""The evaluator: what expressions come to under an assignment. It checks every solution."""
+
+from collections.abc import Callable, Iterable, Sequence
+from operator import itemgetter
+from typing import Any
+
+from manycp.modelling._expressions import Constant, Expression, IfThenElse, Variable
+
+
+def bottom_up(
+    roots: Iterable[Expression],
+    children: Callable[[Expression], Sequence[Expression]] = lambda node: node._args,
+) -> list[Expression]:
+    """Every node under the roots once, each after its children, at any depth."""
+    order: list[Expression] = []
+    seen: set[Expression] = set()
+    stack: list[tuple[Any, Any]] = [(None, iter(roots))]
+    while stack:
+        for child in stack[-1][1]:
+            if child not in seen:
+                seen.add(child)
+                below = children(child)
+                if below:
+                    stack.append((child, iter(below)))
+                    break
+                order.append(child)
+        else:
+            order.append(stack.pop()[0])
+    order.pop()
+    return order
+
+
+def variables_of(roots: Iterable[Expression]) -> list[Variable]:
+    """The variables that occur under the roots."""
+    return [node for node in bottom_up(roots) if isinstance(node, Variable)]
+
+
+class Evaluator:
+    """Evaluates the same expressions under many assignments."""
+
+    def __init__(self, roots: Sequence[Expression]) -> None:
+        slots: dict[Expression, int] = {}
+        self._initial: list[int | None] = []
+        self._inputs: list[tuple[int, int]] = []
+        self._steps: list[tuple[int, Expression, Callable[[Any], Any]]] = []
+        for slot, node in enumerate(bottom_up(roots)):
+            slots[node] = slot
+            self._initial.append(node._value if type(node) is Constant else None)
+            if isinstance(node, Variable):
+                self._inputs.append((slot, node._index))
+            elif type(node) is not Constant:
+                self._steps.append((slot, node, _gather([slots[arg] for arg in node._args])))
+        self._roots = _gather([slots[root] for root in roots])
+
+    def __call__(self, assignment: Sequence[int]) -> Sequence[int | None]:
+        """The value of each root, given each variable's by its index; None where undefined."""
+        known = self._initial.copy()
+        for slot, index in self._inputs:
+            known[slot] = assignment[index]
+        any_undefined = False
+        for slot, node, gather in self._steps:
+            values = gather(known)
+            if any_undefined and None in values and type(node) is not IfThenElse:
+                known[slot] = False if node._boolean else None
+            else:
+                known[slot] = value = node._compute(values)
+                if value is None:
+                    any_undefined = True
+        result: Sequence[int | None] = self._roots(known)
+        return result
+
+
+def _gather(slots: list[int]) -> Callable[[Any], Any]:
+    if len(slots) > 1:
+        return itemgetter(*slots)
+    return itemgetter(slice(slots[0], slots[0] + 1) if slots else slice(0))

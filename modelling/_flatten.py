@@ -1,0 +1,204 @@
+"""The flattener: from a model's constraints to the flat model that a backend takes."""
+
+import gc
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from operator import attrgetter, neg
+
+from manycp.modelling import _expressions as nodes
+from manycp.modelling import _lowering
+from manycp.modelling._builder import TRUE, Builder, Contradiction, combine
+from manycp.modelling._domains import BOOLEAN
+from manycp.modelling._expressions import Expression
+from manycp.modelling._globals import GlobalConstraint, Table
+from manycp.modelling._model import Model
+from manycp.modelling._values import NORMAL_FORMS, Values
+from manycp.modelling.flat import Dialect, FlatModel, Linear
+
+_OPPOSITE = {"==": "!=", "!=": "==", "<=": ">", "<": ">=", ">=": "<", ">": "<="}
+_index = attrgetter("_index")
+
+
+def flatten(
+    model: Model,
+    dialect: Dialect,
+    *,
+    optimising: bool = True,
+    enumerating: bool = False,
+    extra: Sequence[Expression] = (),
+) -> FlatModel:
+    """Flatten the model and any `extra` constraints for a backend.
+
+    When `enumerating`, every helper is a function of the user's variables. Unless `optimising`,
+    the objective is only required to be defined.
+    """
+    declared = tuple([x._domain for x in model._variables])
+    out = Builder(declared, dialect)
+    poster = _Poster(out, half=dialect.half_reification and not enumerating)
+    objective = None
+    try:
+        with collector_paused():
+            for constraint in (*model._constraints, *extra):
+                if not (type(constraint) is nodes.Compare and poster.plain_linear(constraint)):
+                    poster.post(constraint)
+            if model._objective is not None:
+                form = poster.values.required(model._objective)
+                if optimising:
+                    objective = out.variable(combine([(-1 if model._maximizing else 1, form)]))
+    except Contradiction:
+        return FlatModel(declared, len(declared), (), infeasible=True)
+    return FlatModel(tuple(out.domains), len(declared), tuple(out.constraints), objective)
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """Spare the cycle collector from scanning a large model again and again as tuples pile up."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+class _Poster:
+    """Posts "the condition implies that this node is true (or false)", top down."""
+
+    def __init__(self, out: Builder, half: bool) -> None:
+        self._out = out
+        self._half = half
+        self.values = Values(out)
+        self._posted: set[tuple[int, bool, int]] = set()
+        self._switches: dict[tuple[int, bool], int] = {}
+        self._agenda: list[tuple[Expression, bool, int]] = []
+
+    def plain_linear(self, node: nodes.Compare) -> bool:
+        """Post a sum of distinct variables compared with a constant, the commonest case, fast."""
+        left, right = node._args
+        if type(left) is not nodes.Sum or type(right) is not nodes.Constant:
+            return False
+        try:
+            variables = tuple(map(_index, left._args))
+        except AttributeError:
+            return False
+        weights = left._weights
+        if not 1 < len(variables) == len(set(variables)) or 0 in weights:
+            return False
+        relation, sign, strictness = NORMAL_FORMS[node._relation]
+        constant = sign * (right._value - left._offset) - strictness
+        if sign < 0:
+            weights = tuple(map(neg, weights))
+        fields = (variables, weights, relation, constant, None, False)
+        self._out.constraints.append(tuple.__new__(Linear, fields))
+        return True
+
+    def post(self, constraint: Expression) -> None:
+        self._agenda.append((constraint, True, TRUE))
+        while self._agenda:
+            node, holds, condition = self._agenda.pop()
+            # Nodes outlive the poster, in the model or in `values`, so their ids are not reused.
+            if (id(node), holds, condition) not in self._posted:
+                self._posted.add((id(node), holds, condition))
+                self._step(node, holds, self._out.settled(condition))
+
+    def _step(self, node: Expression, holds: bool, condition: int) -> None:
+        if condition == ~TRUE:
+            return
+        if isinstance(node, nodes.Variable):
+            self._out.clause((~condition, node._index if holds else ~node._index))
+        elif isinstance(node, nodes.Compare):
+            self._compare(node, holds, condition)
+        elif isinstance(node, GlobalConstraint):
+            if condition != TRUE or not self._whole(node, holds):
+                self._agenda.append((self.values.expanded(node), holds, condition))
+        elif _is_disjunction(node, holds):
+            self._disjunction(node, holds, condition)
+        else:
+            self._agenda += [(arg, sign, condition) for arg, sign in reversed(_signed(node, holds))]
+
+    def _compare(self, node: nodes.Compare, holds: bool, condition: int) -> None:
+        if holds and condition == TRUE and self.plain_linear(node):
+            return
+        form, defined = self.values.comparison(node, sure=holds and condition == TRUE)
+        if holds:
+            self._out.clause((~condition, defined))
+        else:
+            condition = self._out.all_of((condition, defined))
+        relation, sign, constant = NORMAL_FORMS[
+            node._relation if holds else _OPPOSITE[node._relation]
+        ]
+        self._out.require(combine([(sign, form)], constant), relation, condition)
+
+    def _whole(self, node: GlobalConstraint, holds: bool) -> bool:
+        if holds:
+            lower = _lowering.LOWERINGS.get(type(node))
+            return bool(
+                lower and lower(self._out, node, list(map(self.values.required, node._args)))
+            )
+        if isinstance(node, Table):
+            args = [self.values.value(arg) for arg in node._args]
+            if all(arg.defined == TRUE for arg in args):
+                return _lowering.table(self._out, node, [arg.form for arg in args], holds=False)
+        return False
+
+    def _disjunction(self, root: Expression, holds: bool, condition: int) -> None:
+        literals = [] if condition == TRUE else [~condition]
+        compound = []
+        seen = set()
+        pending = [(root, holds)]
+        while pending:
+            node, sign = pending.pop()
+            if (id(node), sign) in seen:
+                continue
+            seen.add((id(node), sign))
+            if self.values.is_known(node) or _is_atom(node):
+                literals.append(self._literal(node, sign))
+            elif isinstance(node, nodes.Not) or _is_disjunction(node, sign):
+                pending += reversed(_signed(node, sign))
+            else:
+                compound.append((node, sign))
+        literals = [literal for literal in map(self._out.settled, literals) if literal != ~TRUE]
+        if TRUE in literals:
+            return
+        last = compound.pop() if compound and len(compound) + len(literals) <= 2 else None
+        literals += [self._implying(node, sign) for node, sign in compound]
+        if last is None:
+            self._out.clause(literals)
+        else:
+            self._agenda.append((*last, ~literals[0] if literals else TRUE))
+
+    def _literal(self, node: Expression, holds: bool) -> int:
+        literal = self.values.literal(node)
+        return literal if holds else ~literal
+
+    def _implying(self, node: Expression, holds: bool) -> int:
+        """A literal that implies the node; only with half reification is it not equivalent."""
+        if not self._half:
+            return self._literal(node, holds)
+        if (id(node), holds) not in self._switches:
+            self._switches[id(node), holds] = switch = self._out.new(BOOLEAN)
+            self._agenda.append((node, holds, switch))
+        return self._switches[id(node), holds]
+
+
+def _is_atom(node: Expression) -> bool:
+    """Whether a node compares a variable with a constant. Solvers share such literals well."""
+    return (
+        isinstance(node, nodes.Compare)
+        and isinstance(node._args[0], nodes.Variable | nodes.Constant)
+        and isinstance(node._args[1], nodes.Constant)
+    )
+
+
+def _is_disjunction(node: Expression, holds: bool) -> bool:
+    return isinstance(node, (nodes.Or, nodes.Implies) if holds else nodes.And)
+
+
+def _signed(node: Expression, holds: bool) -> list[tuple[Expression, bool]]:
+    """The arguments of a connective, each with the truth value that works towards `holds`."""
+    if isinstance(node, nodes.Not):
+        return [(node._args[0], not holds)]
+    if isinstance(node, nodes.Implies):
+        return [(node._args[0], not holds), (node._args[1], holds)]
+    return [(arg, holds) for arg in node._args]
