@@ -149,9 +149,6 @@ class Backend(ABC):
     def check_model(self, model: FlatModel) -> None:  # noqa: B027
         """Raise `UnsupportedError` if the model passes a limit beyond the two declared ones."""
 
-    def prepare(self) -> None:  # noqa: B027
-        """Do any slow one-off work on this machine, before workers would each repeat it."""
-
     @abstractmethod
     def compile(self, model: FlatModel) -> Solver:
         """Translate the model for the solver."""

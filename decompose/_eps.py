@@ -225,9 +225,7 @@ class Splitting:
         run = self._run
         limit = None
         if run.enumerating:
-            limit = (
-                _SAVE_SECONDS if self._job.backend.resumable and self._has_remainders() else None
-            )
+            limit = _SAVE_SECONDS * _SLICE_GROWTH**part.level if self._has_remainders() else None
         elif run.values is None:
             limit = self._first_slice * _SLICE_GROWTH**part.level
         inherited = set(part.given)
@@ -246,9 +244,7 @@ class Splitting:
 
     def _has_remainders(self) -> bool:
         search = self._run.search
-        return search is None or not (
-            search.discrepancy or (search.restart and self._run.enumerating)
-        )
+        return self._job.backend.resumable and not (search and search.discrepancy)
 
     def _share_out(self) -> None:
         """With workers idle, stop the piece that has run longest, so that it is split again."""
@@ -257,7 +253,7 @@ class Splitting:
         bounds = [task.bound for task in tasks if task.bound is not None]
         if self._eps._complete and 0 < len(bounds) == len(self._open):
             run.raise_bound(min(bounds))
-        if self._job.backend.resumable and self._has_remainders():
+        if self._has_remainders():
             patience = 0.1
         else:  # its work so far is lost, so it must be far longer than is usual
             patience = max(2 * self._first_slice, 4 * sum(self._spent) / max(1, self._ended))

@@ -196,8 +196,6 @@ class Run(Coordinator):
         job: ModelJob = self.compiling(
             lambda: make_job(model or self.model, chosen, self.goal, extra)
         )
-        if not job.model.infeasible:
-            self.compiling(chosen.prepare)
         return job
 
     def piece(self, seed: int = 0, **changes: Any) -> Piece:

@@ -56,14 +56,14 @@ class Splitter:
             return Propagator(flat)
 
         self._propagator = propagator = run.compiling(build)
-        if flat.objective is not None and propagator.narrow(()):
+        if flat.objective is not None and self.narrow(()):
             self.objective_bound = propagator.domain(flat.objective)[0][0]
 
     def narrow(self, restrictions: Restrictions) -> bool:
         """Propagate under the restrictions, and say whether any solution may be left."""
         self._tick()
         if self._propagator is not None:
-            return self._propagator.narrow(restrictions)
+            return self._propagator.narrow(restrictions, self._tick)
         self._declared = dict(restrictions)
         return True
 

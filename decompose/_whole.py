@@ -40,7 +40,7 @@ class Whole(Strategy):
             run.drain(merge)
             raise
         merge(task)
-        if may_spread and task.outcome.remainder is not None and not run.complete:
+        if may_spread and not run.complete:
             run.use_workers()
             Splitting(EPS(), run, job, task.outcome.remainder).execute()
 

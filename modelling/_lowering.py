@@ -41,12 +41,11 @@ def table(out: Builder, node: _globals.Table, args: Sequence[Affine], holds: boo
         outside = {value for value in used if not _domains.contains(out.domains[x], value)}
         if outside:
             rows = tuple([row for row in rows if row[column] not in outside])
-        if holds:
-            out.restrict(x, _domains.from_values(used))
+    if holds:
+        for column, x in enumerate(xs):
+            out.restrict(x, _domains.from_values({row[column] for row in rows}))
     if rows:
         out.constraints.append(kind(xs, rows))
-    elif holds:
-        raise Contradiction
     return True
 
 

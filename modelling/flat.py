@@ -144,7 +144,10 @@ class Cardinality(NamedTuple):
 
 
 class Table(NamedTuple):
-    """The variables equal one of the rows: one or more, distinct, with two columns or more."""
+    """The variables equal one of the rows: one or more, distinct, with two columns or more.
+
+    Each domain is within its column's values.
+    """
 
     variables: Variables
     rows: tuple[tuple[int, ...], ...]

@@ -1,0 +1,1 @@
+"""The native backend: propagation and search, compiled with Numba."""

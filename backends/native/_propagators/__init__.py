@@ -1,0 +1,1 @@
+"""The propagators. Each file holds filtering rules and the functions that post them."""

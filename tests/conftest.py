@@ -1,0 +1,44 @@
+import os
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+import manycp as cp
+from support import BACKENDS, DATA
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+def _require(name):
+    if name not in cp.available_backends():
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{name} is not installed")
+    return name
+
+
+@pytest.fixture(params=BACKENDS)
+def backend(request):
+    return _require(request.param)
+
+
+@pytest.fixture
+def gecode():
+    return _require("gecode")
+
+
+@pytest.fixture
+def chuffed():
+    return _require("chuffed")
+
+
+@pytest.fixture
+def data():
+    if not DATA.is_dir():
+        pytest.skip(f"the public instances are not in {DATA}; set MANYCP_DATA to their folder")
+    return DATA
