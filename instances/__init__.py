@@ -1,0 +1,21 @@
+"""Built-in problems, each with readers, models, an independent checker and a best method."""
+
+from manycp.instances._problem import Answer, Formulation, InvalidScheduleError, Problem
+from manycp.instances._puzzles import Costas, MagicSquare, Queens, Sports
+from manycp.instances.golfers._problem import Golfers
+from manycp.instances.talent._problem import Talent
+from manycp.instances.ttppv._problem import TTPPV
+
+__all__ = [
+    "TTPPV",
+    "Answer",
+    "Costas",
+    "Formulation",
+    "Golfers",
+    "InvalidScheduleError",
+    "MagicSquare",
+    "Problem",
+    "Queens",
+    "Sports",
+    "Talent",
+]

@@ -4,8 +4,11 @@ import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from numbers import Integral
 from typing import Any, ClassVar, Generic, TypeVar
 
+from manycp.backends._registry import get_backend
+from manycp.decompose._coordinator import Coordinator
 from manycp.decompose._driver import solve_model
 from manycp.decompose._options import Options, Progress
 from manycp.decompose._results import Result, Solution, Stats, Status
@@ -15,6 +18,8 @@ from manycp.modelling._files import PathLike
 from manycp.modelling._model import Model
 
 Schedule = TypeVar("Schedule")
+
+DEFAULT_SECONDS = 60.0
 
 
 class InvalidScheduleError(ManyCPError):
@@ -74,9 +79,9 @@ class Problem(ABC, Generic[Schedule]):
     kind: ClassVar[str]
     models: ClassVar[Mapping[str, str]]
 
-    def formulate(self, model: str | None = None, backend: str = "cpsat") -> Formulation[Schedule]:
-        """Write the instance as the named model, or as the one that suits `backend`."""
-        name = self._default_model(backend) if model is None else model
+    def formulate(self, model: str | None = None) -> Formulation[Schedule]:
+        """Write the instance as the named model, or as the one that suits it best."""
+        name = self._default_model() if model is None else model
         if name not in self.models:
             raise InputError(
                 f"{self.kind} has no model {name!r}; choose from {', '.join(self.models)}"
@@ -134,6 +139,7 @@ class Problem(ABC, Generic[Schedule]):
             progress=progress,
             checkpoint=checkpoint,
         )
+        get_backend(options.backend)
         reason = self.obstacle()
         if reason is not None:
             return Answer(Status.INFEASIBLE, method="counting argument", reason=reason)
@@ -151,20 +157,31 @@ class Problem(ABC, Generic[Schedule]):
     def _formulate(self, name: str) -> Formulation[Schedule]:
         """Write the model called `name`, which is one of `models`."""
 
-    def _default_model(self, backend: str) -> str:
+    def _default_model(self) -> str:
         return next(iter(self.models))
 
     def _default_backend(self, model: str | None) -> str:
-        return "cpsat"
+        """The thesis's models come with their searches, which the native backend follows."""
+        return "native" if model and model.startswith("thesis") else "cpsat"
 
     def _solve_best(self, options: Options) -> Answer[Schedule]:
         """The best way we know. By default that is the default model."""
         return self._solve_model(options)
 
+    @staticmethod
+    def _bounded(options: Options) -> Options:
+        """The options of a method that may never end by itself."""
+        return (
+            replace(options, time_limit=DEFAULT_SECONDS) if options.time_limit is None else options
+        )
+
     def _solve_model(
         self, options: Options, model: str | None = None, strategy: Strategy | str | None = None
     ) -> Answer[Schedule]:
-        formulation = self.formulate(model, options.backend)
+        with Coordinator(options) as waiting:  # writing a large model takes time too
+            formulation = waiting.call(lambda: self.formulate(model))
+        if waiting.interrupted or time.monotonic() >= options.deadline:
+            return Answer(Status.UNKNOWN, backend=options.backend, stats=waiting.stats())
         result: Result = solve_model(
             formulation.model, replace(options, strategy=strategy_for(formulation, strategy))
         )
@@ -193,3 +210,27 @@ def strategy_for(formulation: Formulation[Any], strategy: Strategy | str | None)
     if strategy == "eps" and formulation.split is not None:
         return formulation.split
     return strategy_named(strategy) if isinstance(strategy, str) else strategy
+
+
+def numbers_below(value: Any, limit: int, where: str) -> list[int]:
+    """For a checker: the value as a list of whole numbers from 0 to `limit` - 1."""
+    for item in listed(value, where):
+        if isinstance(item, bool) or not isinstance(item, Integral) or not 0 <= int(item) < limit:
+            raise InvalidScheduleError(
+                f"{where} holds {item!r}, not a number from 0 to {limit - 1}"
+            )
+    return [int(item) for item in value]
+
+
+def listed(value: Any, where: str) -> list[Any]:
+    """For a checker: the value as a list."""
+    if not isinstance(value, list | tuple) and getattr(value, "ndim", 0) == 0:
+        raise InvalidScheduleError(f"{where} must be a list, not {value!r}")
+    return list(value)
+
+
+def within(value: Any, least: int, most: int, what: str) -> int:
+    """An instance's number, checked against its limits."""
+    if not isinstance(value, Integral) or not least <= int(value) <= most:
+        raise InputError(f"{what} must be a whole number from {least} to {most:,}, not {value!r}")
+    return int(value)

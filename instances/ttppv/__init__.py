@@ -1,0 +1,1 @@
+"""The travelling tournament problem with predefined venues."""

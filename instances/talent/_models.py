@@ -1,0 +1,118 @@
+"""The talent scheduling models."""
+
+from itertools import combinations, permutations
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+
+import manycp.modelling as cp
+from manycp.decompose._eps import EPS
+from manycp.instances._problem import Formulation
+from manycp.instances.talent._data import Film, Order
+
+MODELS = MappingProxyType(
+    {
+        "pairs": "which of each two scenes comes first, after the reductions",
+        "thesis": "each slot's scene (5.51), (5.52)",
+        "thesis-dominance": "streamlined by the dominance rule (5.53)",
+        "thesis-blocks": "streamlined further: the dearest actors' scenes stay together (5.3.2)",
+    }
+)
+MOST_SCENES_IN_A_MODEL = 100
+_BLOCKS = 2
+
+
+def formulate(name: str, film: Film) -> Formulation[Order]:
+    if len(film.reduced()[0].casts if name == "pairs" else film.casts) > MOST_SCENES_IN_A_MODEL:
+        raise cp.InputError(
+            f"a model holds at most {MOST_SCENES_IN_A_MODEL} scenes; give no backend, model or strategy"
+        )
+    return _pairs(film) if name == "pairs" else _slots(name, film)
+
+
+def _idle_cost(film: Film, before: Any) -> Any:
+    """An actor waits through a scene that has one of the actor's own before it and one after."""
+    costs = []
+    for actor, pay in enumerate(film.costs):
+        own = film.scenes_of(actor)
+        for scene, duration in enumerate(film.durations):
+            if scene not in own:
+                waits = cp.any(before[own, scene]) & cp.any(before[scene, own])
+                costs.append(pay * duration * waits)
+    return cp.sum(costs)
+
+
+def _pairs(whole: Film) -> Formulation[Order]:
+    film, members = whole.reduced()
+    n = len(film.casts)
+    m = cp.Model("talent")
+    precedes = m.bool_var(shape=n * (n - 1) // 2, name="precedes")
+    before = cp.array(np.zeros((n, n), int))
+    for (i, j), first in zip(combinations(range(n), 2), precedes):
+        before[i, j], before[j, i] = first, ~first
+    for i, j, k in combinations(range(n), 3):
+        cycles = (
+            before[i, j] & before[j, k] & before[k, i],
+            before[j, i] & before[k, j] & before[i, k],
+        )
+        m.add(~cycles[0], ~cycles[1], label="the order has no cycle")
+    dearest = sorted(
+        range(n), key=lambda s: -film.durations[s] * sum(film.costs[a] for a in film.casts[s])
+    )[:4]
+    if n > 1:
+        m.add(before[dearest[0], dearest[1]], label="an order is as good backwards")
+    m.minimize(_idle_cost(film, before))
+
+    def decode(solution: Any) -> Order:
+        return [scene for k in np.argsort(solution[before].sum(axis=0)) for scene in members[k]]
+
+    return Formulation(
+        "pairs", m, decode, EPS([before[pair] for pair in combinations(sorted(dearest), 2)])
+    )
+
+
+def _slots(name: str, film: Film) -> Formulation[Order]:
+    n = len(film.casts)
+    m = cp.Model("talent")
+    scene = m.int_var(0, n - 1, shape=n, name="scene")
+    slot = m.int_var(0, n - 1, shape=n, name="slot")
+    m.add(cp.inverse(scene, slot), label="(5.51), (5.55) each scene has one slot")
+    m.add(scene[0] < scene[-1] if n > 1 else True, label="(5.52) an order is as good backwards")
+    m.minimize(_idle_cost(film, slot[:, None] < slot[None, :]))
+    blocks = _blocks(film) if name == "thesis-blocks" else []
+    if name != "thesis":
+        for closer, farther, benchmark in _dominance(film):
+            nearer = abs(slot[closer] - slot[benchmark]) < abs(slot[farther] - slot[benchmark])
+            m.streamline(
+                nearer, label="(5.53) the scene with one more actor is nearer to that actor's"
+            )
+    for block in blocks:
+        m.streamline(
+            slot[block].max() - slot[block].min() == len(block) - 1, label="a block stays together"
+        )
+    ends_inward = [k // 2 if k % 2 == 0 else n - 1 - k // 2 for k in range(n)]
+    m.suggest_search(cp.Search(scene[ends_inward], "input_order"))
+    free = [s for s in range(n) if not any(s in block for block in blocks)]
+    return Formulation(name, m, lambda solution: solution[scene].tolist(), EPS(slot[free[:2]]))
+
+
+def _dominance(film: Film) -> list[tuple[int, int, int]]:
+    """(5.54), with the benchmark that shares most of the larger cast."""
+    triples = []
+    for (i, larger), (j, smaller) in permutations(enumerate(film.casts), 2):
+        if smaller < larger and len(larger - smaller) == 1:
+            others = [s for s in film.scenes_of(*(larger - smaller)) if s != i]
+            if others:
+                triples.append((i, j, max(others, key=lambda s: len(film.casts[s] & larger))))
+    return triples
+
+
+def _blocks(film: Film) -> list[list[int]]:
+    """The scenes of the dearest actors who share none."""
+    blocks: list[list[int]] = []
+    for actor in sorted(range(len(film.costs)), key=lambda a: -film.costs[a]):
+        own = film.scenes_of(actor)
+        if len(own) > 1 and not any(set(own) & set(block) for block in blocks):
+            blocks.append(own)
+    return blocks[:_BLOCKS]

@@ -1,0 +1,184 @@
+"""The TTPPV models. In all of them, ``opponent[t, r]`` is whom team t plays in round r."""
+
+import math
+from collections.abc import Callable, Iterator
+from itertools import groupby, pairwise, permutations
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+
+import manycp.modelling as cp
+from manycp.decompose._eps import EPS
+from manycp.instances._problem import Formulation
+from manycp.instances.ttppv._data import League, Rounds
+
+MODELS = MappingProxyType(
+    {
+        "tours": "each team picks a whole tour with its cost: proves 8 teams (the default for them)",
+        "games": "each game's round, for any size (the default beyond 8 teams)",
+        "thesis-matchings": "each round is a row of the table of perfect matchings (5.2.2)",
+        "thesis-windows": "sliding windows of allowed opponents (5.2.3)",
+        "thesis-element": "the element model that the thesis compares with",
+    }
+)
+TEAMS_IN_REACH = 8
+_MOST_ROWS = 400_000
+
+
+def formulate(name: str, league: League) -> Formulation[Rounds]:
+    n = league.teams
+    m = cp.Model(f"ttppv {n}")
+    opponent = m.int_var(0, n - 1, shape=(n, n - 1), name="opponent")
+    for team, row in enumerate(opponent):
+        m.add(cp.all_different(row), row != team, label="(5.33) each team meets every other once")
+    if league.is_reversible and n > 2:
+        m.add(opponent[0, 0] < opponent[0, -1], label="(5.43) a schedule is as good backwards")
+    m.minimize(_BUILDERS[name](m, opponent, league))
+    m.suggest_search(cp.Search(opponent, "first_fail"))
+    width = {"thesis-matchings": n - 1, "thesis-windows": league.longest_run + 1}.get(name, 2)
+    return Formulation(
+        name, m, lambda s: league.rounds(s[opponent].tolist()), EPS(opponent[0, :width])
+    )
+
+
+def perfect_matchings(teams: int) -> list[list[int]]:
+    """Every possible round, as each team's opponent (5.38)."""
+
+    def complete(partner: dict[int, int]) -> Iterator[list[int]]:
+        single = [team for team in range(teams) if team not in partner]
+        if not single:
+            yield [partner[team] for team in range(teams)]
+        for other in single[1:]:
+            yield from complete(partner | {single[0]: other, other: single[0]})
+
+    _limit_rows(math.prod(range(teams - 1, 0, -2)))
+    return list(complete({}))
+
+
+def timetables(teams: int) -> cp.Model:
+    """The thesis's model of round robins with no venues (5.2.2.2), under (5.43)."""
+    m = cp.Model(f"timetables {teams}")
+    opponent = m.int_var(0, teams - 1, shape=(teams, teams - 1), name="opponent")
+    rounds = perfect_matchings(teams)
+    m.add((cp.table(column, rounds) for column in opponent.T), label="(5.39)")
+    m.add(map(cp.all_different, opponent), label="(5.33)")
+    m.add(opponent[0, 0] < opponent[0, -1] if teams > 2 else True, label="(5.43)")
+    m.suggest_search(cp.Search(opponent.T, "first_fail"))
+    return m
+
+
+def _limit_rows(rows: int) -> None:
+    if rows > _MOST_ROWS:
+        raise cp.InputError(
+            f"this model needs a table of {rows:,} rows, over the limit of {_MOST_ROWS:,}; use the model 'games'"
+        )
+
+
+def _orders(league: League, team: int, length: int) -> list[tuple[int, ...]]:
+    """The orders in which a team can play `length` opponents (Algorithms 3 and 4)."""
+    _limit_rows(math.perm(league.teams - 1, length))
+    at_home = league.hosts[team].__getitem__
+    return [
+        order
+        for order in permutations(league.opponents(team), length)
+        if all(len(list(run)) <= league.longest_run for _, run in groupby(map(at_home, order)))
+    ]
+
+
+def _mutual(m: cp.Model, opponent: Any) -> None:
+    m.add((cp.inverse(column, column) for column in opponent.T), label="(5.32) opponents agree")
+
+
+def _short_runs(m: cp.Model, at_home: Any, league: League) -> None:
+    longest = league.longest_run
+    transitions = [((side, k), side, (side, k + 1)) for side in (0, 1) for k in range(1, longest)]
+    states = [(side, k) for side in (0, 1) for k in range(1, longest + 1)]
+    transitions += [(state, 1 - state[0], (1 - state[0], 1)) for state in states]
+    transitions += [((side, 0), side, (side, 1)) for side in (0, 1)]
+    transitions += [((0, 0), 1, (1, 1))]
+    m.add((cp.regular(row, transitions, (0, 0), states) for row in at_home), label="no long runs")
+
+
+def _travel(opponent: Any, league: League) -> Any:
+    """The total distance, as a table look-up for each leg."""
+    n, legs = league.teams, []
+    distances = np.array(league.distances)
+    for team, row in enumerate(opponent):
+        venues = [league.venue(team, other) for other in range(n)]
+        between = cp.array(distances[np.ix_(venues, venues)])
+        legs += [
+            between[team, row[0]],
+            *(between[a, b] for a, b in pairwise(row)),
+            between[row[-1], team],
+        ]
+    return cp.sum(legs)
+
+
+def _matchings(m: cp.Model, opponent: Any, league: League) -> Any:
+    at_home = m.bool_var(shape=opponent.shape, name="at_home")
+    rounds = [
+        [*row, *(league.hosts[t][o] for t, o in enumerate(row))]
+        for row in perfect_matchings(league.teams)
+    ]
+    m.add((cp.table(columns, rounds) for columns in zip(opponent.T, at_home.T)), label="(5.42)")
+    _short_runs(m, at_home, league)
+    return _travel(opponent, league)
+
+
+def _by_element(m: cp.Model, opponent: Any) -> None:
+    for column in opponent.T:
+        m.add((column[other] == team for team, other in enumerate(column)), label="(5.32)")
+
+
+def _windows(m: cp.Model, opponent: Any, league: League) -> Any:
+    _by_element(m, opponent)
+    m.add(map(cp.all_different, opponent.T), label="(5.45)")
+    width = league.longest_run + 1
+    for team, row in enumerate(opponent if width < league.teams else ()):
+        allowed = _orders(league, team, width)
+        m.add(
+            (cp.table(row[r : r + width], allowed) for r in range(len(row) - width + 1)),
+            label="(5.44)",
+        )
+    return _travel(opponent, league)
+
+
+def _element(m: cp.Model, opponent: Any, league: League) -> Any:
+    _by_element(m, opponent)
+    _short_runs(m, [cp.array(hosts)[row] for hosts, row in zip(league.hosts, opponent)], league)
+    return _travel(opponent, league)
+
+
+def _games(m: cp.Model, opponent: Any, league: League) -> Any:
+    _mutual(m, opponent)
+    width = league.longest_run + 1
+    for team, row in enumerate(opponent):
+        guests = [other for other in league.opponents(team) if league.hosts[team][other]]
+        at_home = [cp.sum(x == guest for guest in guests) for x in row]
+        for start in range(len(row) - width + 1):
+            home_games = cp.sum(at_home[start : start + width])
+            m.add(home_games >= 1, home_games < width, label="no long runs")
+    return _travel(opponent, league)
+
+
+def _tours(m: cp.Model, opponent: Any, league: League) -> Any:
+    _mutual(m, opponent)
+    longest = league.teams * max(map(max, league.distances))
+    travel = m.int_var(0, longest, shape=league.teams, name="travel")
+    for team, row in enumerate(opponent):
+        tours = []
+        for order in _orders(league, team, len(row)):
+            route = [team, *(league.venue(team, other) for other in order), team]
+            tours.append((*order, sum(league.distances[a][b] for a, b in pairwise(route))))
+        m.add(cp.table([row, travel[team]], tours), label="each team plays an allowed tour")
+    return travel.sum()
+
+
+_BUILDERS: dict[str, Callable[[cp.Model, Any, League], Any]] = {
+    "tours": _tours,
+    "games": _games,
+    "thesis-matchings": _matchings,
+    "thesis-windows": _windows,
+    "thesis-element": _element,
+}
