@@ -117,6 +117,8 @@ class Coordinator:
         """Start afresh with `size` local workers or, by default, all that the options give."""
         if self._pool is not None:
             self._pool.close()
+        self.running.clear()
+        self._queued.clear()
         if size is None and self.options.cluster is not None:
             from manycp.backends.pool._dask import Cluster
 

@@ -123,12 +123,12 @@ class Splitter:
             if not heap or len(heap) >= pieces or heap[0][0] == 0:
                 break
             _, _, path, restrictions, variable, domain = heapq.heappop(heap)
-            for side, half in enumerate(_halves(domain)):
+            for side, half in enumerate(halves(domain)):
                 consider((*path, side), narrowed(restrictions, variable, half))
         return [entry[3] for entry in sorted(heap, key=lambda entry: entry[2])]
 
 
-def _halves(domain: Domain) -> tuple[Domain, Domain]:
+def halves(domain: Domain) -> tuple[Domain, Domain]:
     wanted = _domains.size(domain) // 2
     lower = []
     for low, high in domain:

@@ -2,7 +2,7 @@
 
 from manycp._solve import count_solutions, solutions, solve
 from manycp.backends import available_backends
-from manycp.decompose import EPS, LNS, Member, Portfolio, StochasticPortfolio, Strategy
+from manycp.decompose import EPS, LNS, Hypertree, Member, Portfolio, StochasticPortfolio, Strategy
 from manycp.decompose._driver import Solutions
 from manycp.decompose._options import Progress
 from manycp.decompose._results import (
@@ -68,6 +68,7 @@ __all__ = [
     "Count",
     "Expression",
     "GlobalConstraint",
+    "Hypertree",
     "IncompleteError",
     "IncompleteWarning",
     "InputError",

@@ -79,9 +79,9 @@ class Problem(ABC, Generic[Schedule]):
     kind: ClassVar[str]
     models: ClassVar[Mapping[str, str]]
 
-    def formulate(self, model: str | None = None) -> Formulation[Schedule]:
-        """Write the instance as the named model, or as the one that suits it best."""
-        name = self._default_model() if model is None else model
+    def formulate(self, model: str | None = None, backend: str = "cpsat") -> Formulation[Schedule]:
+        """Write the instance as the named model, or as the one that suits `backend`."""
+        name = self._default_model(backend) if model is None else model
         if name not in self.models:
             raise InputError(
                 f"{self.kind} has no model {name!r}; choose from {', '.join(self.models)}"
@@ -157,7 +157,7 @@ class Problem(ABC, Generic[Schedule]):
     def _formulate(self, name: str) -> Formulation[Schedule]:
         """Write the model called `name`, which is one of `models`."""
 
-    def _default_model(self) -> str:
+    def _default_model(self, backend: str) -> str:
         return next(iter(self.models))
 
     def _default_backend(self, model: str | None) -> str:
@@ -179,7 +179,7 @@ class Problem(ABC, Generic[Schedule]):
         self, options: Options, model: str | None = None, strategy: Strategy | str | None = None
     ) -> Answer[Schedule]:
         with Coordinator(options) as waiting:  # writing a large model takes time too
-            formulation = waiting.call(lambda: self.formulate(model))
+            formulation = waiting.call(lambda: self.formulate(model, options.backend))
         if waiting.interrupted or time.monotonic() >= options.deadline:
             return Answer(Status.UNKNOWN, backend=options.backend, stats=waiting.stats())
         result: Result = solve_model(

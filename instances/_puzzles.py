@@ -185,7 +185,7 @@ class Sports(_Puzzle):
             if times > 2:
                 raise InvalidScheduleError(f"team {team} plays {times} times in period {period}")
 
-    def _default_model(self) -> str:
+    def _default_model(self, backend: str) -> str:
         return "round-robin" if self.order > 10 else "games"
 
     def _formulate(self, name: str) -> Formulation[Any]:

@@ -49,8 +49,8 @@ class Evaluator:
             if isinstance(node, Variable):
                 self._inputs.append((slot, node._index))
             elif type(node) is not Constant:
-                self._steps.append((slot, node, _gather([slots[arg] for arg in node._args])))
-        self._roots = _gather([slots[root] for root in roots])
+                self._steps.append((slot, node, projection([slots[arg] for arg in node._args])))
+        self._roots = projection([slots[root] for root in roots])
 
     def __call__(self, assignment: Sequence[int]) -> Sequence[int | None]:
         """The value of each root, given each variable's by its index; None where undefined."""
@@ -70,7 +70,8 @@ class Evaluator:
         return result
 
 
-def _gather(slots: list[int]) -> Callable[[Any], Any]:
+def projection(slots: Sequence[int]) -> Callable[[Any], Any]:
+    """Picks those places of a sequence, as a sequence even when there are one or none."""
     if len(slots) > 1:
         return itemgetter(*slots)
     return itemgetter(slice(slots[0], slots[0] + 1) if slots else slice(0))

@@ -1,0 +1,1 @@
+"""Hypergraphs, their decompositions, and solving by them (thesis chapter 7)."""

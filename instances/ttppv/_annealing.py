@@ -14,8 +14,12 @@ from manycp.instances._kernel import kernel
 
 Ints: TypeAlias = np.ndarray[Any, np.dtype[np.int64]]
 
-TRAVEL, EXCESS, BEST, RANDOM, FEASIBLE_STEPS, STATE_SIZE = range(6)
+BEST, RANDOM, FEASIBLE_STEPS, STATE_SIZE = range(4)
 NOTHING_YET = 2**62
+
+_ROUND_SWAPS, _TEAM_SWAPS = 80, 175  # of 256 moves; the last is a reversal
+# Longer cycles are slow to price and hardly ever accepted, so most moves give up on them.
+_MOST_TEAMS_MOVED, _MOST_ROUNDS_MOVED = 8, 6
 
 
 def first_timetable(teams: int, rng: np.random.Generator) -> Ints:
@@ -127,6 +131,9 @@ def anneal(
         )
         return change
 
+    allowances = np.empty(4096)
+    for k in range(4096):
+        allowances[k] = -temperature * math.log((k + 0.5) / 4096)
     random = state[RANDOM]
     state[FEASIBLE_STEPS] = 0
     for _ in range(steps):
@@ -135,16 +142,25 @@ def anneal(
         a, r = ((random >> 44) & 4095) * n >> 12, 1 + (((random >> 32) & 4095) * rounds >> 12)
         draw = (random >> 20) & 4095
         random = random * 6364136223846793005 + 1442695040888963407
-        allowance = -temperature * math.log((((random >> 33) & 0x7FFFFFFF) + 1) / 2.0**31)
+        allowance = allowances[(random >> 40) & 4095]
         state[FEASIBLE_STEPS] += total_excess == 0
         length = farther = worse = 0
-        if kind < 128:
+        cap = (
+            n
+            if kind & 31 == 0
+            else _MOST_TEAMS_MOVED
+            if kind < _ROUND_SWAPS
+            else _MOST_ROUNDS_MOVED
+        )
+        if kind < _ROUND_SWAPS:
             q = 1 + (draw * (rounds - 1) >> 12)
             q += q >= r
             t = a
-            while length == 0 or t != a:
+            while (length == 0 or t != a) and length < cap:
                 cycle[length], cycle[length + 1] = t, opponent[t, r]
                 t, length = opponent[opponent[t, r], q], length + 2
+            if t != a:
+                continue
             for k in range(length):
                 change, longer = swap_cost(cycle[k], r, q)
                 farther, worse = farther + change, worse + longer
@@ -152,15 +168,17 @@ def anneal(
                 continue
             for k in range(length):
                 swap(cycle[k], r, q)
-        elif kind < 252:
+        elif kind < _ROUND_SWAPS + _TEAM_SWAPS:
             b = draw * (n - 1) >> 12
             b += b >= a
             if opponent[a, r] == b:
                 continue
             q = r
-            while length == 0 or q != r:
+            while (length == 0 or q != r) and length < cap:
                 cycle[length] = q
                 q, length = when[a, opponent[b, q]], length + 1
+            if q != r:
+                continue
             home_a, home_b = home[a], home[b]
             for k in range(length):
                 q = cycle[k]
@@ -215,4 +233,4 @@ def anneal(
             for t in range(n):
                 for k in range(n + 1):
                     best[t, k] = opponent[t, k]
-    state[TRAVEL], state[EXCESS], state[RANDOM] = travel, total_excess, random
+    state[RANDOM] = random

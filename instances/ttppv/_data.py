@@ -40,14 +40,16 @@ class League:
             [[a, b] for a, b in enumerate(column) if self.hosts[a][b]] for column in zip(*opponents)
         ]
 
-    def travel_bound(self) -> int | None:
-        """What the teams would travel if each could order its away games as it liked."""
-        trips = [[o for o in self.opponents(t) if not self.hosts[t][o]] for t in range(self.teams)]
-        if max(map(len, trips)) > _MOST_AWAY_GAMES_BOUNDED or self.longest_run > 3:
-            return None
-        return sum(self._least_travel(team, away) for team, away in enumerate(trips))
+    def travel_bound(self) -> int:
+        """What the teams would travel if each could order its games as it liked."""
+        return sum(self.least_travel(team) or 0 for team in range(self.teams))
 
-    def _least_travel(self, team: int, away: list[int]) -> int:
+    def least_travel(self, team: int) -> int | None:
+        """The cheapest way to cut a team's away games into trips; None if that is slow to find."""
+        away = [other for other in self.opponents(team) if not self.hosts[team][other]]
+        if len(away) > (_MOST_AWAY_GAMES_BOUNDED if self.longest_run <= 3 else 7):
+            return None
+
         @cache
         def trip(stops: tuple[int, ...]) -> int:
             routes = ((team, *order, team) for order in permutations(stops))

@@ -15,8 +15,8 @@ from manycp.instances.ttppv._data import League, Rounds
 
 MODELS = MappingProxyType(
     {
-        "tours": "each team picks a whole tour with its cost: proves 8 teams (the default for them)",
-        "games": "each game's round, for any size (the default beyond 8 teams)",
+        "tours": "each team picks a whole tour with its cost; the default for up to 8 teams",
+        "games": "a Boolean for each leg of a team's travel; the default on cpsat, and for more teams",
         "thesis-matchings": "each round is a row of the table of perfect matchings (5.2.2)",
         "thesis-windows": "sliding windows of allowed opponents (5.2.3)",
         "thesis-element": "the element model that the thesis compares with",
@@ -153,13 +153,33 @@ def _element(m: cp.Model, opponent: Any, league: League) -> Any:
 def _games(m: cp.Model, opponent: Any, league: League) -> Any:
     _mutual(m, opponent)
     width = league.longest_run + 1
+    costs = []
     for team, row in enumerate(opponent):
-        guests = [other for other in league.opponents(team) if league.hosts[team][other]]
-        at_home = [cp.sum(x == guest for guest in guests) for x in row]
+        away = [other for other in league.opponents(team) if not league.hosts[team][other]]
+        at = {venue: row == venue for venue in away}
+        at[team] = cp.array([cp.all(x != venue for venue in away) for x in row])
         for start in range(len(row) - width + 1):
-            home_games = cp.sum(at_home[start : start + width])
+            home_games = at[team][start : start + width].sum()
             m.add(home_games >= 1, home_games < width, label="no long runs")
-    return _travel(opponent, league)
+        # Each away venue is entered once and left once, in whichever round.
+        legs = {pair: m.bool_var(name=f"team {team} goes {pair}") for pair in permutations(at, 2)}
+        for (a, b), leg in legs.items():
+            m.add(
+                cp.implies(at[a][:-1] & at[b][1:], leg),
+                cp.implies(at[a][:-1] & leg, at[b][1:]) if a != team else [],
+            )
+            costs.append(league.distances[a][b] * leg)
+        for venue in away:
+            m.add(
+                cp.implies(at[venue][0], legs[team, venue]),
+                cp.implies(at[venue][-1], legs[venue, team]),
+            )
+            m.add(cp.sum(legs[a, venue] for a in at if a != venue) == 1)
+            m.add(cp.sum(legs[venue, b] for b in at if b != venue) == 1)
+        least = league.least_travel(team)
+        if least is not None:
+            m.add(cp.sum(league.distances[a][b] * leg for (a, b), leg in legs.items()) >= least)
+    return cp.sum(costs)
 
 
 def _tours(m: cp.Model, opponent: Any, league: League) -> Any:

@@ -198,8 +198,8 @@ class TTPPV(Problem[Rounds]):
     def _formulate(self, name: str) -> Formulation[Rounds]:
         return formulate(name, self._league)
 
-    def _default_model(self) -> str:
-        return "tours" if self.teams <= TEAMS_IN_REACH else "games"
+    def _default_model(self, backend: str) -> str:
+        return "tours" if self.teams <= TEAMS_IN_REACH and backend != "cpsat" else "games"
 
     def _solve_best(self, options: Options) -> Answer[Rounds]:
         from manycp.instances.ttppv._best import solve_best
