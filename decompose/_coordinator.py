@@ -11,7 +11,7 @@ from types import TracebackType
 from typing import Any, Self, TypeVar
 
 from manycp.backends._contract import Job, Outcome, Piece, Values
-from manycp.backends.pool._messages import Bounded, Done, Event, Failed, Found
+from manycp.backends.pool._messages import Bounded, Compiled, Done, Event, Failed, Found
 from manycp.backends.pool._pool import ClusterPool, Pool
 from manycp.decompose._options import Options, Progress
 from manycp.decompose._results import PieceRecord, Stats
@@ -82,7 +82,7 @@ class Coordinator:
         self._counters: Counter[str] = Counter()
         self._timeline: list[PieceRecord] = []
         self._improvements: list[tuple[float, int]] = []
-        self._slowest_compile = 0.0
+        self._start_up: float | None = None
         self._shown_at = 0.0
         self._handler: Any = None
 
@@ -126,7 +126,7 @@ class Coordinator:
                 lambda: ClusterPool(Cluster(self.options.cluster), self.options.workers)
             )
         else:
-            self._pool = Pool(size or self.options.cores)
+            self._pool = Pool(size or self.options.cores, self.options.isolated)
 
     @property
     def pool(self) -> Pool:
@@ -228,13 +228,14 @@ class Coordinator:
 
     def stats(self) -> Stats:
         return Stats(
-            self.elapsed,
-            self.compile_seconds + self._slowest_compile,
-            self._pieces,
-            *(self._counters[name] for name in _COUNTERS),
-            timeline=tuple(self._timeline),  # type: ignore[misc]
+            seconds=self.elapsed,
+            compile_seconds=self.compile_seconds + (self._start_up or 0.0),
+            pieces=self._pieces,
+            timeline=tuple(self._timeline),
             improvements=tuple(self._improvements),
             notes=tuple(self.notes),
+            interrupted=self.interrupted,
+            **{name: self._counters[name] for name in _COUNTERS},
         )
 
     def _show_progress(self) -> None:
@@ -277,10 +278,11 @@ class Coordinator:
                         raise Stopped
             case Bounded(ticket, objective):
                 self.running[ticket].bound = objective
-            case Done(ticket, outcome, compile_seconds, seconds):
+            case Compiled(ticket) if self._start_up is None:
+                self._start_up = self.elapsed - self.running[ticket].started
+            case Done(ticket, outcome, seconds):
                 task = self.running.pop(ticket)
                 task.outcome, task.seconds = outcome, seconds
-                self._slowest_compile = max(self._slowest_compile, compile_seconds)
                 self._counters.update(outcome.stats)
                 solved = task.solved and task.piece.goal == "first"
                 self._record(

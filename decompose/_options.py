@@ -55,6 +55,7 @@ class Options:
     progress: Callable[[Progress], None] | None = None
     checkpoint: PathLike | None = None
     over: Any = None
+    isolated: bool = False  # even one worker gets a process, so that its crash is survived
     started: float = field(default_factory=time.monotonic)
 
     def __post_init__(self) -> None:

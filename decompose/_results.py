@@ -4,6 +4,7 @@ import html
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -48,7 +49,8 @@ class Stats:
 
     Attributes:
         seconds: The time that the whole call took.
-        compile_seconds: The part of it spent on flattening and on compiling for the solver.
+        compile_seconds: The part of it before the search began: flattening, starting a worker
+            and compiling for the solver.
         pieces: The number of pieces that were run.
         nodes: Search nodes over all pieces, as each solver counts them.
         failures: Dead ends.
@@ -57,6 +59,7 @@ class Stats:
         timeline: A record of each piece, up to the first 100,000.
         improvements: (seconds, objective) for each solution that was the best so far.
         notes: Anything that the caller should know, such as why no proof is claimed.
+        interrupted: Whether Ctrl-C ended the call.
     """
 
     seconds: float = 0.0
@@ -69,6 +72,7 @@ class Stats:
     timeline: tuple[PieceRecord, ...] = field(default=(), repr=False)
     improvements: tuple[tuple[float, int], ...] = field(default=(), repr=False)
     notes: tuple[str, ...] = ()
+    interrupted: bool = False
 
 
 class Solution:
@@ -106,8 +110,19 @@ class Solution:
     __iter__ = None  # else Python would iterate by indexing with 0, 1, 2, ... for ever
 
     def to_dict(self) -> dict[str, Any]:
-        """The model's outputs by name, as numbers, Booleans and nested lists."""
-        return {name: np.asarray(self[x]).tolist() for name, x in self._model.outputs.items()}
+        """The model's outputs by name, as numbers, Booleans and nested lists.
+
+        A MiniZinc set is the list of its members.
+        """
+
+        def members(flags: Any, universe: tuple[int, ...]) -> list[Any]:
+            if flags.ndim > 1:
+                return [members(row, universe) for row in flags]
+            return list(compress(universe, flags))
+
+        sets = self._model._set_members
+        values = {name: np.asarray(self[x]) for name, x in self._model.outputs.items()}
+        return {n: members(v, sets[n]) if n in sets else v.tolist() for n, v in values.items()}
 
     def _assignment(self) -> Sequence[int]:
         assert self._values is not None

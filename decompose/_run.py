@@ -12,9 +12,9 @@ from manycp.decompose._coordinator import Coordinator, Task
 from manycp.decompose._options import Options
 from manycp.decompose._results import Result, Solution, Status
 from manycp.modelling import _domains
-from manycp.modelling._arrays import variables_in
+from manycp.modelling._arrays import expressions_in, variables_in
 from manycp.modelling._errors import ModelError, SolverError, UnsupportedError
-from manycp.modelling._evaluate import Evaluator
+from manycp.modelling._evaluate import Evaluator, variables_of
 from manycp.modelling._expressions import Expression
 from manycp.modelling._flatten import collector_paused, flatten
 from manycp.modelling._model import Model
@@ -127,6 +127,10 @@ class Run(Coordinator):
         self.over: tuple[int, ...] | None = None
         if options.over is not None:
             self.over = tuple(sorted(set(model._numbers(variables_in(options.over, "over=")))))
+        elif self.enumerating and model._outputs is not None:
+            shown = variables_of(expressions_in(list(model._outputs.values())))
+            if len(shown) < len(model._variables):
+                self.over = tuple(sorted(model._numbers(shown)))
         self.values: Values | None = None
         self.best: int | None = None
         self.complete = False

@@ -1,7 +1,11 @@
 """Write a constraint model once; solve it on any solver, across cores or a cluster."""
 
+from manycp._compare import compare
+from manycp._comparison import Comparison, Trial
+from manycp._inference import Culprit, Explanation, explain, propagate
 from manycp._solve import count_solutions, solutions, solve
 from manycp.backends import available_backends
+from manycp.backends.minizinc._compile import read_minizinc
 from manycp.decompose import EPS, LNS, Hypertree, Member, Portfolio, StochasticPortfolio, Strategy
 from manycp.decompose._driver import Solutions
 from manycp.decompose._options import Progress
@@ -57,6 +61,7 @@ from manycp.modelling import (
     table,
     value_precede,
 )
+from manycp.modelling._flatzinc._reader import read_flatzinc
 
 __version__ = "0.1.0"
 
@@ -65,7 +70,10 @@ __all__ = [
     "LNS",
     "Array",
     "BackendUnavailableError",
+    "Comparison",
     "Count",
+    "Culprit",
+    "Explanation",
     "Expression",
     "GlobalConstraint",
     "Hypertree",
@@ -90,6 +98,7 @@ __all__ = [
     "StochasticPortfolio",
     "Strategy",
     "Symmetry",
+    "Trial",
     "UnsupportedError",
     "Variable",
     "all",
@@ -99,10 +108,12 @@ __all__ = [
     "available_backends",
     "bin_packing",
     "circuit",
+    "compare",
     "count",
     "count_solutions",
     "cumulative",
     "element",
+    "explain",
     "global_cardinality",
     "if_then_else",
     "implies",
@@ -116,6 +127,9 @@ __all__ = [
     "no_overlap",
     "no_overlap_2d",
     "predicate",
+    "propagate",
+    "read_flatzinc",
+    "read_minizinc",
     "regular",
     "solutions",
     "solve",

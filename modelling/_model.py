@@ -87,6 +87,7 @@ class Model:
         self._maximizing = False
         self._hints: dict[int, int] = {}
         self._outputs: dict[str, Any] | None = None
+        self._set_members: dict[str, tuple[int, ...]] = {}  # what a set output's Booleans stand for
         self._search: tuple[Search, ...] = ()
         self._streamlined: str | None = None
 

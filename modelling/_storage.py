@@ -166,6 +166,7 @@ def encode_model(model: Model) -> dict[str, Any]:
         "maximize": model._maximizing,
         "hints": [list(pair) for pair in model._hints.items()],
         "outputs": None if model._outputs is None else outputs,
+        "sets": {name: list(members) for name, members in model._set_members.items()},
         "search": [{o: encoder.encode(getattr(s, o)) for o in options} for s in model._search],
         "streamlined": model._streamlined,
     }
@@ -207,6 +208,8 @@ def decode_model(data: dict[str, Any]) -> Model:
         model._outputs = {}
         for name, shape, cells in data["outputs"]:
             model._expose(str(name), _arrays.array(decode(cells)).reshape(shape)[()])
+    for name, members in data["sets"].items():
+        model._set_members[name] = _arrays.integers_in(members, "a set's member")
     model.suggest_search([Search(**{o: decode(v) for o, v in s.items()}) for s in data["search"]])
     model._streamlined = str(data["streamlined"]) if data["streamlined"] else None
     return model

@@ -30,7 +30,7 @@ class SolverProcess:
 
     def __init__(self, command: Sequence[str], source: str, suffix: str) -> None:
         descriptor, self._path = tempfile.mkstemp(suffix, "manycp-")
-        with open(descriptor, "w", encoding="ascii") as file:
+        with open(descriptor, "w", encoding="utf-8") as file:
             file.write(source)
         self._errors = tempfile.TemporaryFile()  # noqa: SIM115 (closed on leaving the context)
         self._process = subprocess.Popen(

@@ -1,6 +1,5 @@
 """What the native backend takes. Numba is imported only when a model is compiled."""
 
-from importlib.metadata import PackageNotFoundError, version
 from types import MappingProxyType
 
 from manycp.backends._contract import Backend, Solver
@@ -39,6 +38,8 @@ class Native(Backend):
     search_options = MappingProxyType({**CHOICES, "phase_saving": (True,), "symmetries": ("...",)})
 
     def version(self) -> str:
+        from importlib.metadata import PackageNotFoundError, version
+
         try:
             return f"manycp's own, on Numba {version('numba')}"
         except PackageNotFoundError as error:

@@ -88,6 +88,7 @@ class Engine:
         self._reallocate(len(self.cells) + self._margin + _FIRST_TRAIL)
         for p in arena.propagators:
             schedule(self.store, p)
+        self.load(_propagate, _narrow, _rewind)
         self._status = UNFINISHED
         self._base = self._trail_start = 0
 
@@ -103,6 +104,11 @@ class Engine:
     def grow_trail(self) -> None:
         top = self.store[TRAIL_TOP]
         self._reallocate(top + max(_FIRST_TRAIL, top - self._base))
+
+    def load(self, *entries: Entry) -> None:
+        """Compile entry points now, and not in the middle of a piece."""
+        for entry in entries:
+            _jit.address_of(entry, self.compiled)
 
     def call(self, entry: Entry, argument: int) -> int:
         if self.compiled:

@@ -16,8 +16,6 @@ class Propagator:
     def __init__(self, model: FlatModel, compiled: bool | None = None) -> None:
         self._engine = None if model.infeasible else Engine(model, compiled)
         self._restricted: dict[int, Domain] = {}
-        if self._engine is not None and self._engine.settle() == STABLE:
-            self.narrow(())  # whatever must be compiled is compiled now
 
     def narrow(self, restrictions: Restrictions, tick: Callable[[], None] = lambda: None) -> bool:
         """Propagate to a fixpoint, calling `tick` meanwhile. False if there is no solution."""

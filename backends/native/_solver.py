@@ -118,6 +118,7 @@ class NativeSolver(Solver):
     def __init__(self, model: FlatModel, compiled: bool | None = None) -> None:
         self._model = model
         self._engine = Engine(model, compiled)
+        self._engine.load(search)
         self._users = self._engine.handles[: model.user_variables]
         self._numbers = {x: variable for variable, x in enumerate(self._users)}
 

@@ -13,6 +13,7 @@ from manycp.backends.pool._messages import (
     Bounded,
     Cancel,
     Command,
+    Compiled,
     Done,
     Event,
     Failed,
@@ -113,14 +114,14 @@ class Host:
 
     def _run(self, monitor: _Monitor) -> Done:
         ticket, number, job, piece, _ = monitor.start
-        began = time.monotonic()
         if job is not None:
             self._jobs[number] = job
         if number not in self._solvers:
             self._solvers[number] = self._jobs[number].compile()
+            self._emit(Compiled(ticket))
         compiled = time.monotonic()
         if piece.time_limit is not None:
             monitor.deadline = compiled + piece.time_limit
         outcome = Outcome(False) if monitor.cancelled else self._solvers[number].run(piece, monitor)
         monitor.flush()
-        return Done(ticket, outcome, compiled - began, time.monotonic() - compiled)
+        return Done(ticket, outcome, time.monotonic() - compiled)

@@ -29,6 +29,10 @@ class Forget(NamedTuple):
     job_number: int
 
 
+class Compiled(NamedTuple):
+    ticket: int
+
+
 class Found(NamedTuple):
     ticket: int
     solutions: list[tuple[Values, int | None]]
@@ -42,7 +46,6 @@ class Bounded(NamedTuple):
 class Done(NamedTuple):
     ticket: int
     outcome: Outcome
-    compile_seconds: float
     seconds: float
 
 
@@ -60,4 +63,4 @@ class Lost(NamedTuple):
 
 
 Command: TypeAlias = Start | Cancel | Best | Forget
-Event: TypeAlias = Found | Bounded | Done | Failed | Lost
+Event: TypeAlias = Compiled | Found | Bounded | Done | Failed | Lost

@@ -23,11 +23,13 @@ _CLOSE_SECONDS = 0.4
 class Pool:
     """Up to `size` workers, each started when it is first needed and replaced if it is lost.
 
-    A pool of one runs in this process. A piece whose worker is lost ends in a `Failed` event.
+    A pool of one runs in this process unless it is `isolated`. A piece whose worker is lost ends
+    in a `Failed` event.
     """
 
-    def __init__(self, size: int) -> None:
+    def __init__(self, size: int, isolated: bool = False) -> None:
         self.size = size
+        self._kind = ThreadWorker if size == 1 and not isolated else ProcessWorker
         self._inbox: Inbox = queue.Queue(_EVENTS_PER_WORKER * size)
         self._idle: list[Worker] = []
         self._busy: dict[int, Worker] = {}
@@ -48,8 +50,7 @@ class Pool:
             self._jobs[id(job)] = next(self._job_numbers), job
         number = self._jobs[id(job)][0]
         if not self._idle:
-            kind = ThreadWorker if self.size == 1 else ProcessWorker
-            self._idle.append(kind(f"worker {next(self._worker_numbers)}", self._inbox))
+            self._idle.append(self._kind(f"worker {next(self._worker_numbers)}", self._inbox))
         worker = next((w for w in reversed(self._idle) if number in w.jobs), self._idle[-1])
         self._idle.remove(worker)
         self._busy[ticket] = worker

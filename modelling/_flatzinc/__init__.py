@@ -1,0 +1,1 @@
+"""Reads FlatZinc into an ordinary model."""

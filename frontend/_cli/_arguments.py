@@ -1,0 +1,152 @@
+"""The commands and their options."""
+
+import argparse
+from typing import Any
+
+import manycp
+from manycp._cli import _commands, _flatzinc, _solve
+from manycp._cli._targets import PROBLEMS
+from manycp.decompose._hypertree._det_k_cp import SWAPS
+from manycp.decompose._strategy import STRATEGY_NAMES
+
+_TARGETS = """\
+what to solve:
+  golfers GROUPS-SIZE[-WEEKS]   without the weeks, as many as can be found
+  ttppv FILE | example | random:TEAMS
+  talent FILE | example | random:SCENES-ACTORS
+  magic-square N | costas N | sports N | queens N
+  MODEL.mzn [DATA.dzn ...] | MODEL.fzn | a model saved by manycp"""
+
+
+def parser() -> argparse.ArgumentParser:
+    top = argparse.ArgumentParser("manycp", description=manycp.__doc__, allow_abbrev=False)
+    top.add_argument("--version", action="version", version=f"manycp {manycp.__version__}")
+    commands = top.add_subparsers(required=True, metavar="COMMAND")
+
+    def command(
+        name: str, run: Any, summary: str, epilog: str | None = None
+    ) -> argparse.ArgumentParser:
+        made = commands.add_parser(
+            name,
+            help=summary,
+            description=summary,
+            epilog=epilog,
+            allow_abbrev=False,
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+        )
+        made.set_defaults(run=run)
+        return made
+
+    models = "\n\nmodels:\n" + "\n".join(
+        f"  {kind}: {', '.join(p.models)}" for kind, p in PROBLEMS.items()
+    )
+    solve = command("solve", _solve.solve, "solve a problem or a model file", _TARGETS + models)
+    _target_options(solve)
+    solve.add_argument("--backend", metavar="B", help="see `manycp backends`")
+    solve.add_argument("--strategy", choices=STRATEGY_NAMES)
+    _run_options(solve)
+    solve.add_argument(
+        "--output",
+        metavar="FILE",
+        help="also write the answer: CSV for a .csv file, otherwise JSON",
+    )
+    solve.add_argument(
+        "--checkpoint", metavar="FILE", help="save progress there, and resume from it"
+    )
+    solve.add_argument("--cluster", metavar="ADDRESS", help="a Dask scheduler to run on")
+
+    compare = command(
+        "compare", _commands.compare, "solve the same thing on several backends", _TARGETS + models
+    )
+    _target_options(compare)
+    compare.add_argument(
+        "--backend",
+        "--backends",
+        metavar="B,...",
+        action="append",
+        help="by default all that are installed",
+    )
+    compare.add_argument(
+        "--strategy",
+        "--strategies",
+        metavar="S,...",
+        action="append",
+        help=f"none, {', '.join(STRATEGY_NAMES)}",
+    )
+    compare.add_argument("--seeds", metavar="N", type=int, default=1, help="how many seeds to try")
+    _run_options(compare)
+    compare.add_argument("--output", metavar="FILE", help="save the comparison after each row")
+
+    check = command("check", _commands.check, "verify a schedule and give its cost")
+    _target_options(check, "a problem as for solve, then the schedule's JSON or CSV file")
+
+    decompose = command(
+        "decompose", _commands.decompose, "cut a hypergraph or a model file into parts"
+    )
+    decompose.add_argument(
+        "file", nargs="+", metavar="FILE", help="HyperBench, PACE, or a model with its data"
+    )
+    aim = decompose.add_mutually_exclusive_group(required=True)
+    aim.add_argument("--parts", metavar="K", type=int, help="a balanced chain of K parts")
+    aim.add_argument("--width", action="store_true", help="a tree of low width")
+    decompose.add_argument(
+        "--thesis", choices=SWAPS, help="use det-k-CP with this swap for --parts"
+    )
+    decompose.add_argument(
+        "--time-limit", metavar="SECONDS", type=float, default=10, help="for --width"
+    )
+    decompose.add_argument("--seed", metavar="N", type=int, default=0)
+    decompose.add_argument("--plot", metavar="FILE", help="draw the parts into an image")
+    decompose.add_argument("--json", action="store_true")
+
+    command("backends", _commands.backends, "show what is installed, and how to get the rest")
+    setup = command(
+        "setup", _commands.setup, "install Chuffed, or register manycp as a MiniZinc solver"
+    )
+    setup.add_argument("what", choices=["chuffed", "minizinc-solver"])
+
+    flatzinc = command("flatzinc", _flatzinc.run, "act as a FlatZinc solver; MiniZinc runs this")
+    flatzinc.add_argument("file", metavar="FILE")
+    for flag, meaning in {
+        "a": "all solutions",
+        "i": "intermediate solutions",
+        "f": "free search",
+        "s": "statistics",
+        "v": "progress",
+    }.items():
+        flatzinc.add_argument(f"-{flag}", action="store_true", help=meaning)
+    for flag, meaning in {
+        "n": "the most solutions",
+        "p": "cores",
+        "r": "seed",
+        "t": "milliseconds",
+    }.items():
+        flatzinc.add_argument(f"-{flag}", type=int, help=meaning)
+    flatzinc.add_argument("--backend", default="cpsat")
+    flatzinc.add_argument("--strategy", choices=STRATEGY_NAMES)
+    return top
+
+
+def _target_options(command: argparse.ArgumentParser, meaning: str = "see below") -> None:
+    command.add_argument("target", nargs="+", metavar="WHAT", help=meaning)
+    command.add_argument("--names", metavar="FILE", help="golfers: the players, as a list or CSV")
+    command.add_argument("--distances", metavar="FILE", help="ttppv: a matrix of distances")
+    command.add_argument(
+        "--longest-run", metavar="N", type=int, help="ttppv: the most home or away games in a row"
+    )
+    command.add_argument(
+        "--encoding",
+        metavar="NAME",
+        help="of a problem's file that is neither Unicode nor Windows-1252",
+    )
+    command.add_argument("--seed", metavar="N", type=int, default=0)
+    command.add_argument("--json", action="store_true", help="print one JSON object")
+
+
+def _run_options(command: argparse.ArgumentParser) -> None:
+    command.add_argument("--model", metavar="NAME", help="one of a problem's models")
+    command.add_argument(
+        "--workers", metavar="N", type=int, help="the cores to use; by default all"
+    )
+    command.add_argument("--time-limit", metavar="SECONDS", type=float)
+    command.add_argument("--count", action="store_true", help="count the model's solutions")

@@ -1,0 +1,153 @@
+"""`manycp compare`, `check`, `decompose`, `backends` and `setup`."""
+
+import json
+import sys
+from argparse import Namespace
+from dataclasses import asdict
+from typing import Any
+
+from manycp import _compare
+from manycp._cli._targets import is_model_file, read_model, target
+from manycp.backends._registry import backend_names, get_backend
+from manycp.backends.minizinc._discovery import install_webassembly
+from manycp.backends.minizinc._library import register_solver
+from manycp.decompose import Hypergraph, balanced_chain, det_k_cp, low_width, validate
+from manycp.instances._problem import InvalidScheduleError, strategy_for
+from manycp.modelling._errors import BackendUnavailableError, InputError, SolverError
+from manycp.modelling._model import Model
+
+_MOST_PARTS_LISTED = 32
+
+
+def compare(arguments: Namespace) -> int:
+    subject = target(arguments.target, arguments)
+    strategies: dict[str, Any] = {
+        "" if s == "none" else s: None if s == "none" else s
+        for s in _listed(arguments.strategy) or ["none"]
+    }
+    if not isinstance(subject, Model):
+        formulation = subject.formulate(arguments.model)
+        subject, strategies = (
+            formulation.model,
+            {k: strategy_for(formulation, s) for k, s in strategies.items()},
+        )
+    if arguments.seeds < 1:
+        raise InputError("--seeds must be at least 1")
+    comparison = _compare.compare(
+        subject,
+        _listed(arguments.backend) or None,
+        strategies=strategies,
+        seeds=range(arguments.seed, arguments.seed + arguments.seeds),
+        workers=arguments.workers,
+        time_limit=60 if arguments.time_limit is None else arguments.time_limit,
+        count=arguments.count,
+        output=arguments.output,
+        progress=sys.stderr.isatty(),
+    )
+    print(
+        json.dumps(asdict(comparison) | {"contradictions": comparison.contradictions})
+        if arguments.json
+        else comparison
+    )
+    answered = any(trial.solved or trial.status == "feasible" for trial in comparison)
+    return 0 if answered and not comparison.contradictions else 1
+
+
+def _listed(given: list[str] | None) -> list[str]:
+    return [name.strip() for names in given or () for name in names.split(",")]
+
+
+def check(arguments: Namespace) -> int:
+    *words, path = arguments.target
+    problem = target(words, arguments) if len(words) == 2 else None
+    if problem is None or isinstance(problem, Model):
+        raise InputError(
+            "write `manycp check PROBLEM INSTANCE SCHEDULE`, as in `check golfers 5-3-7 weeks.csv`"
+        )
+    solution = problem.read_solution(path)
+    try:
+        cost = problem.check(solution)
+    except InvalidScheduleError as error:
+        print(
+            json.dumps({"valid": False, "reason": str(error)})
+            if arguments.json
+            else f"invalid: {error}"
+        )
+        return 1
+    details = problem.details(solution)
+    figures = [
+        f"{name.replace('_', ' ')} {value}"
+        for name, value in {"objective": cost, **details}.items()
+        if isinstance(value, int)
+    ]
+    print(
+        json.dumps({"valid": True, "objective": cost, **details})
+        if arguments.json
+        else ", ".join(["valid", *figures])
+    )
+    return 0
+
+
+def decompose(arguments: Namespace) -> int:
+    paths = arguments.file
+    graph = (
+        Hypergraph.from_model(read_model(paths))
+        if len(paths) > 1 or is_model_file(paths[0])
+        else Hypergraph.read(paths[0])
+    )
+    if arguments.width:
+        if arguments.thesis:
+            raise InputError("--thesis goes with --parts")
+        parts = low_width(graph, time_limit=arguments.time_limit, seed=arguments.seed)
+    elif arguments.thesis:
+        parts = det_k_cp(graph, arguments.parts, swap=arguments.thesis, seed=arguments.seed)
+    else:
+        parts = balanced_chain(graph, arguments.parts, seed=arguments.seed)
+    validity = validate(graph, parts)
+    if not (validity.is_generalised if arguments.width else validity.is_chain):
+        raise SolverError(f"the decomposition fails its check: {validity.violations}")
+    kind = (
+        "hypertree decomposition"
+        if validity.is_hypertree
+        else "generalised hypertree decomposition"
+    )
+    if arguments.json:
+        print(json.dumps(parts.to_dict() | {"kind": kind}))
+    else:
+        for number, part in enumerate(
+            parts.parts if len(parts.parts) <= _MOST_PARTS_LISTED else ()
+        ):
+            print(
+                f"part {number}: {len(part.constraints)} constraints, {len(part.variables)} variables"
+            )
+        print(
+            f"a {kind} of {len(graph.constraints)} constraints into {len(parts.parts)} parts, of width {parts.width}"
+        )
+    if arguments.plot:
+        from manycp import plots
+
+        figure = plots.decomposition(graph, parts).figure
+        try:
+            figure.savefig(arguments.plot, dpi=150)
+        except (OSError, ValueError) as error:
+            raise InputError(f"cannot write {arguments.plot}: {error}") from None
+    return 0
+
+
+def backends(arguments: Namespace) -> int:
+    for name in backend_names():
+        try:
+            print(f"{name:9} ready    {get_backend(name).version()}")
+        except BackendUnavailableError as error:
+            print(f"{name:9} missing  {error}")
+    print("Any other solver of an installed MiniZinc is minizinc:<solver id>.")
+    return 0
+
+
+def setup(arguments: Namespace) -> int:
+    if arguments.what == "chuffed":
+        print(f"The WebAssembly build is in {install_webassembly()}")
+        print(f"chuffed is {get_backend('chuffed').version()}")
+    else:
+        print(f"Wrote {register_solver()}. Now run: minizinc --solver manycp model.mzn")
+    return 0

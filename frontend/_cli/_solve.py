@@ -1,0 +1,187 @@
+"""`manycp solve`."""
+
+import json
+import os
+import sys
+import time
+from argparse import Namespace
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from manycp._cli._targets import target
+from manycp._progress import ProgressDisplay
+from manycp.decompose._coordinator import Coordinator
+from manycp.decompose._driver import count_model, solve_model
+from manycp.decompose._options import Options
+from manycp.decompose._results import IncompleteError, Stats
+from manycp.decompose._strategy import strategy_named
+from manycp.instances._problem import Problem, strategy_for
+from manycp.instances._sheets import csv_text
+from manycp.modelling._errors import InputError
+from manycp.modelling._files import write_text
+from manycp.modelling._model import Model
+from manycp.modelling._printing import printable
+
+
+@dataclass
+class _Report:
+    """An outcome in each form that it can be given in."""
+
+    facts: dict[str, Any]
+    answered: bool = False
+    text: str = ""
+    rows: list[list[Any]] = field(default_factory=list)
+    stats: Stats = field(default_factory=Stats)
+
+
+def solve(arguments: Namespace) -> int:
+    _check_output(arguments)
+    with ProgressDisplay() as display:
+        options = Options(
+            arguments.backend or "cpsat",
+            workers=arguments.workers,
+            cluster=arguments.cluster,
+            time_limit=arguments.time_limit,
+            seed=arguments.seed,
+            progress=display if sys.stderr.isatty() else None,
+            checkpoint=arguments.checkpoint,
+        )
+        report = _Report({"status": "unknown"})
+        subject = None
+        with Coordinator(options) as reading:
+            subject = reading.call(lambda: target(arguments.target, arguments))
+        if subject is not None:
+            report = _report(subject, arguments, options)
+    blank = {
+        "status": None,
+        "objective": None,
+        "bound": None,
+        "seconds": None,
+        "backend": options.backend,
+        "solution": None,
+    }
+    facts = blank | ({"count": 0, "complete": False} if arguments.count else {}) | report.facts
+    facts |= {
+        "seconds": round(time.monotonic() - options.started, 3),
+        "notes": list(report.stats.notes),
+    }
+    print(
+        json.dumps(facts)
+        if arguments.json
+        else "\n".join(filter(None, [report.text, _summary(facts)]))
+    )
+    if arguments.output and not arguments.output.lower().endswith(".csv"):
+        if report.answered or not os.path.exists(arguments.output):
+            write_text(arguments.output, json.dumps(facts, ensure_ascii=False) + "\n")
+    elif arguments.output and report.rows:
+        write_text(arguments.output, csv_text(report.rows))
+    return 0 if report.answered else 1
+
+
+def _check_output(arguments: Namespace) -> None:
+    """Find out before the solve, not after it, that the answer cannot be kept."""
+    path = arguments.output
+    if path is None:
+        return
+    folder = os.path.dirname(os.path.abspath(path))
+    if os.path.isdir(path) or not (
+        os.path.exists(path) or (os.path.isdir(folder) and os.access(folder, os.W_OK))
+    ):
+        raise InputError(
+            f"cannot write {path}: it is a folder, or its folder is missing or read-only"
+        )
+    for source in (*arguments.target, arguments.names, arguments.distances, arguments.checkpoint):
+        if source and os.path.realpath(source) == os.path.realpath(path):
+            raise InputError(f"--output would overwrite {source}; choose another file")
+
+
+def _report(subject: Problem[Any] | Model, arguments: Namespace, options: Options) -> _Report:
+    if isinstance(subject, Model):
+        options = replace(
+            options, strategy=arguments.strategy and strategy_named(arguments.strategy)
+        )
+        return _count(subject, options) if arguments.count else _solve_model(subject, options)
+    if arguments.count:
+        options = replace(options, backend=arguments.backend or "native")
+        formulation = subject.formulate(arguments.model, options.backend)
+        report = _count(
+            formulation.model,
+            replace(options, strategy=strategy_for(formulation, arguments.strategy)),
+        )
+        report.facts["method"] = f"{formulation.name} model"
+        return report
+    answer = subject.solve(
+        arguments.backend,
+        model=arguments.model,
+        strategy=arguments.strategy,
+        workers=options.workers,
+        cluster=options.cluster,
+        time_limit=None
+        if options.time_limit is None
+        else max(0, options.deadline - time.monotonic()),
+        seed=options.seed,
+        progress=options.progress,
+        checkpoint=options.checkpoint,
+    )
+    facts = {name: value for name, value in vars(answer).items() if name != "stats"}
+    if answer.solution is None:
+        return _Report(facts, answer.status != "unknown", stats=answer.stats)
+    found = answer.solution
+    return _Report(
+        facts | subject.details(found),
+        True,
+        subject.describe(found),
+        subject.rows(found),
+        answer.stats,
+    )
+
+
+def _solve_model(model: Model, options: Options) -> _Report:
+    result = solve_model(model, options)
+    values = result.to_dict() if result else None
+    facts = {
+        "status": result.status,
+        "objective": result.objective,
+        "bound": result.bound,
+        "backend": result.backend,
+        "solution": values,
+    }
+    rows = [
+        [name, value if type(value) is int else json.dumps(value)]
+        for name, value in (values or {}).items()
+    ]
+    text = "\n".join(f"{printable(str(name))} = {value}" for name, value in rows)
+    return _Report(
+        facts,
+        result.status != "unknown",
+        text,
+        [["name", "value"], *rows] if result else [],
+        result.stats,
+    )
+
+
+def _count(model: Model, options: Options) -> _Report:
+    try:
+        count = count_model(model, options)
+        number, stats, complete = int(count), count.stats, True
+    except IncompleteError as error:
+        number, stats, complete = error.count, replace(error.stats, notes=(str(error),)), False
+    status = "unknown" if not complete else "feasible" if number else "infeasible"
+    facts = {"status": status, "backend": options.backend, "count": number, "complete": complete}
+    text = f"{'' if complete else 'at least '}{number} solutions"
+    return _Report(facts, complete, text, [["count", "complete"], [number, int(complete)]], stats)
+
+
+def _summary(facts: dict[str, Any]) -> str:
+    parts = [str(facts["status"])]
+    if "weeks" in facts:
+        parts.append(f"{facts['weeks']} weeks")
+    if facts["objective"] is not None:
+        parts.append(f"objective {facts['objective']}")
+    if facts["bound"] not in (None, facts["objective"]):
+        parts.append(f"bound {facts['bound']}")
+    how = " on ".join(
+        filter(None, [facts.get("method"), facts["backend"] != "manycp" and facts["backend"]])
+    )
+    summary = f"{', '.join(parts)} ({how}, {facts['seconds']:.2f} s)"
+    return "\n".join(filter(None, [summary, facts.get("reason"), *facts["notes"]]))

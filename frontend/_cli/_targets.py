@@ -1,0 +1,89 @@
+"""Turns the words after a command into a problem or a model."""
+
+import os
+import re
+from argparse import Namespace
+from collections.abc import Sequence
+from typing import Any
+
+from manycp.backends.minizinc._compile import read_minizinc
+from manycp.instances import TTPPV, Costas, Golfers, MagicSquare, Problem, Queens, Sports, Talent
+from manycp.modelling._errors import InputError
+from manycp.modelling._flatzinc._reader import read_flatzinc
+from manycp.modelling._model import Model
+
+_KINDS: tuple[Any, ...] = (Golfers, TTPPV, Talent, MagicSquare, Costas, Sports, Queens)
+PROBLEMS = {problem.kind: problem for problem in _KINDS}
+_EXAMPLES = {"golfers": "5-3-7", "ttppv": "FILE", "talent": "FILE"}
+_OWNERS = {"names": "golfers", "distances": "ttppv", "longest_run": "ttppv"}
+
+
+def target(words: Sequence[str], arguments: Namespace) -> Problem[Any] | Model:
+    kind = words[0].lower()
+    for option, owner in _OWNERS.items():
+        if getattr(arguments, option) is not None and kind != owner:
+            raise InputError(f"--{option.replace('_', '-')} is only for {owner}")
+    if kind not in PROBLEMS:
+        if getattr(arguments, "model", None):
+            raise InputError("--model is only for the built-in problems")
+        if not os.path.exists(words[0]):
+            raise InputError(f"{words[0]!r} is not a file, nor one of {', '.join(PROBLEMS)}")
+        return read_model(words)
+    usage = f"write `{kind} {_EXAMPLES.get(kind, '8')}`"
+    if len(words) != 2:
+        raise InputError(f"{kind} takes one argument: {usage}")
+    word = words[1]
+    if kind in ("ttppv", "talent"):
+        return _from_file(kind, word, arguments)
+    problem: Problem[Any] = PROBLEMS[kind](
+        *_numbers(word, (2, 3) if kind == "golfers" else (1,), usage)
+    )
+    if isinstance(problem, Golfers) and arguments.names:
+        return problem.with_names(arguments.names, arguments.encoding)
+    return problem
+
+
+def _from_file(kind: str, word: str, arguments: Namespace) -> Problem[Any]:
+    made: Any = None
+    if word == "example" and not os.path.exists(word):
+        made = PROBLEMS[kind].example()
+    elif word.startswith("random:") and not os.path.exists(word):
+        count, usage = (1, "write `random:12`") if kind == "ttppv" else (2, "write `random:20-8`")
+        made = PROBLEMS[kind].random(*_numbers(word[7:], (count,), usage), seed=arguments.seed)
+    if kind == "talent":
+        return made or Talent.read(word, encoding=arguments.encoding)
+    if made is None:
+        return TTPPV.read(
+            word,
+            distances=arguments.distances,
+            longest_run=arguments.longest_run,
+            encoding=arguments.encoding,
+        )
+    if arguments.distances:
+        raise InputError("--distances goes with a file of venues")
+    return TTPPV(
+        made.hosts, longest_run=3 if arguments.longest_run is None else arguments.longest_run
+    )
+
+
+def _numbers(word: str, counts: tuple[int, ...], usage: str) -> list[int]:
+    parts = re.split("[-\u2013x,]", word)
+    if len(parts) not in counts or not all(re.fullmatch("[0-9]{1,12}", part) for part in parts):
+        raise InputError(f"{word!r} is not understood: {usage}")
+    return [int(part) for part in parts]
+
+
+def is_model_file(path: str) -> bool:
+    return path.lower().endswith((".mzn", ".fzn", ".json"))
+
+
+def read_model(paths: Sequence[str]) -> Model:
+    """A MiniZinc model with its data in any order, a FlatZinc file, or a saved model."""
+    first, *rest = sorted(paths, key=lambda path: not path.lower().endswith(".mzn"))
+    if first.lower().endswith(".mzn"):
+        return read_minizinc(first, *rest)
+    if rest or first.lower().endswith(".dzn"):
+        raise InputError(
+            f"{first} is not a .mzn model; give one with its data, or name the problem, as in `talent {first}`"
+        )
+    return read_flatzinc(first) if first.lower().endswith(".fzn") else Model.load(first)

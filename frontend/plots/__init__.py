@@ -1,0 +1,22 @@
+"""Plots, with matplotlib. Each function draws on `ax`, or on a new figure, and returns the axes."""
+
+from manycp.plots._runs import (
+    objective_over_time,
+    solved_over_time,
+    speedup,
+    survival,
+    timeline,
+    times,
+)
+from manycp.plots._structures import decomposition, schedule
+
+__all__ = [
+    "decomposition",
+    "objective_over_time",
+    "schedule",
+    "solved_over_time",
+    "speedup",
+    "survival",
+    "timeline",
+    "times",
+]
