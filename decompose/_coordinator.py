@@ -39,6 +39,7 @@ class Task:
         note: Whatever the strategy wants to remember about it.
         attempts: How often it may still fail.
         bound: The best lower bound that its solver has reported.
+        unread: Solutions that a stop kept from `receive`. With any, it has covered nothing.
         seconds: The time that its solver ran, once it has ended.
     """
 
@@ -50,6 +51,7 @@ class Task:
     attempts: int = 3
     bound: int | None = None
     solved: bool = False
+    unread: int = 0
     cancelled: bool = False
     seconds: float = 0.0
     outcome: Outcome = field(default_factory=lambda: Outcome(exhausted=False))
@@ -97,11 +99,7 @@ class Coordinator:
         self, kind: type | None, error: BaseException | None, trace: TracebackType | None
     ) -> bool:
         try:
-            for task in self.running.values():
-                self._record(task, "solved" if task.solved else "stopped")
-            self.running.clear()
-            if self._pool is not None:
-                self._pool.close()
+            self.release_workers()
         finally:
             if callable(self._handler):
                 signal.signal(signal.SIGINT, self._handler)
@@ -113,12 +111,19 @@ class Coordinator:
             raise KeyboardInterrupt
         self.interrupted = True
 
-    def use_workers(self, size: int | None = None) -> None:
-        """Start afresh with `size` local workers or, by default, all that the options give."""
-        if self._pool is not None:
-            self._pool.close()
+    def release_workers(self) -> None:
+        """End the workers, and forget their tasks."""
+        for task in self.running.values():
+            self._record(task, "solved" if task.solved else "stopped")
         self.running.clear()
         self._queued.clear()
+        pool, self._pool = self._pool, None
+        if pool is not None:
+            pool.close()
+
+    def use_workers(self, size: int | None = None) -> None:
+        """Start afresh with `size` local workers or, by default, all that the options give."""
+        self.release_workers()
         if size is None and self.options.cluster is not None:
             from manycp.backends.pool._dask import Cluster
 
@@ -272,17 +277,19 @@ class Coordinator:
             case Found(ticket, solutions):
                 task = self.running[ticket]
                 task.solved = True
+                task.unread += len(solutions)
                 for values, objective in solutions:
-                    task.receive(values, objective)
                     if time.monotonic() > self.deadline + _DRAIN_SECONDS:
                         raise Stopped
+                    task.receive(values, objective)
+                    task.unread -= 1
             case Bounded(ticket, objective):
                 self.running[ticket].bound = objective
             case Compiled(ticket) if self._start_up is None:
                 self._start_up = self.elapsed - self.running[ticket].started
             case Done(ticket, outcome, seconds):
                 task = self.running.pop(ticket)
-                task.outcome, task.seconds = outcome, seconds
+                task.outcome, task.seconds = Outcome(False) if task.unread else outcome, seconds
                 self._counters.update(outcome.stats)
                 solved = task.solved and task.piece.goal == "first"
                 self._record(

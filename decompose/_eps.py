@@ -1,5 +1,6 @@
 """Embarrassingly parallel search (thesis 4.2.4 and chapter 5)."""
 
+import math
 from collections import deque
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -91,7 +92,9 @@ class _Part:
 
 
 class Splitting:
-    """One run of `EPS`. The parts in `_open`, with the separate model's `_seeds`, are all that is left."""
+    """One run of `EPS`. The parts in `_open`, with the separate model's `_seeds`, are all that is
+    left.
+    """
 
     def __init__(
         self, eps: EPS, run: Run, job: ModelJob, roots: Sequence[Restrictions] | None
@@ -167,6 +170,9 @@ class Splitting:
             self._spent.append(0.0)
         return self._levels[level]
 
+    def _slice(self, level: int) -> float:
+        return self._first_slice * math.pow(_SLICE_GROWTH, level)
+
     def _cut(
         self, roots: Sequence[Restrictions], pieces: int, given: set[bytes] | None = None
     ) -> list[_Part]:
@@ -182,7 +188,7 @@ class Splitting:
             ]
             if not levels:
                 return None
-            queue = self._levels[min(levels, key=self._spent.__getitem__)]
+            queue = self._levels[min(levels, key=lambda k: self._spent[k] + self._slice(k))]
             if not queue:
                 self._generate()
                 continue
@@ -227,7 +233,7 @@ class Splitting:
         if run.enumerating:
             limit = _SAVE_SECONDS * _SLICE_GROWTH**part.level if self._has_remainders() else None
         elif run.values is None:
-            limit = self._first_slice * _SLICE_GROWTH**part.level
+            limit = self._slice(part.level)
         inherited = set(part.given)
 
         def receive(values: Values, objective: int | None) -> None:
@@ -262,7 +268,7 @@ class Splitting:
             if stopping >= run.free:
                 break
             long = run.elapsed - task.started > patience * (1 + task.note[0].level) ** 2
-            if long and not task.cancelled and self._ended:
+            if long and not task.cancelled:
                 run.cancel(task)
                 stopping += 1
 

@@ -11,7 +11,7 @@ from manycp.decompose._portfolio import decision_variables
 from manycp.decompose._results import Solution
 from manycp.decompose._run import Run
 from manycp.decompose._strategy import Strategy
-from manycp.decompose._whole import Whole
+from manycp.decompose._whole import default_strategy
 from manycp.modelling._arrays import variables_in
 from manycp.modelling._errors import InputError, UnsupportedError
 from manycp.modelling._evaluate import variables_of
@@ -61,7 +61,7 @@ class LNS(Strategy):
                 "LNS improves one solution, and cannot enumerate or count; use EPS"
             )
         if run.goal == "first":
-            Whole()._execute(run)
+            default_strategy(run)._execute(run)
             return
         self._refuse_symmetries(run)
         _Improvement(self, run).execute()

@@ -78,7 +78,7 @@ def make_job(
 def search_for(
     model: Model, backend: Backend, goal: Goal, search: Search | Sequence[Search] | None
 ) -> FlatSearch | None:
-    """The search that was asked for, or else the model's suggestion if the backend can follow it."""
+    """The search that was asked for, or else the model's own if the backend can follow it."""
     if search is not None:
         asked = flatten_search(model, search)
         backend.check_search(asked, goal)

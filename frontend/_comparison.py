@@ -2,7 +2,7 @@
 
 import html
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, fields, replace
 from itertools import permutations
 from typing import Any, get_args, get_type_hints
 
@@ -64,7 +64,9 @@ _COLUMNS = [field.name for field in fields(Trial) if field.name not in ("maximiz
 
 @dataclass(frozen=True)
 class Comparison:
-    """The `trials` of `compare`, which it also iterates over. `interrupted` means some are missing."""
+    """The `trials` of `compare`, which it also iterates over. `interrupted` means some are
+    missing.
+    """
 
     trials: tuple[Trial, ...]
     time_limit: float | None = None
@@ -175,7 +177,7 @@ def _cell(value: Any) -> str:
 def _trial(stored: dict[str, Any]) -> Trial:
     steps = tuple((float(seconds), int(objective)) for seconds, objective in stored["improvements"])
     count = None if stored["count"] is None else int(stored["count"], 16)
-    trial = Trial(**stored | {"improvements": steps, "count": count})
+    trial = replace(Trial(**stored), improvements=steps, count=count)
     hints = get_type_hints(Trial)
     for name in _COLUMNS:
         allowed = (int, float) if hints[name] is float else get_args(hints[name]) or hints[name]
@@ -190,7 +192,13 @@ def _contradiction(a: Trial, b: Trial) -> str | None:
         return f"on {a.model}, {a.solver} says infeasible, and {b.solver} found a solution"
     sign = -1 if a.maximize else 1
     if a.bound is not None and b.objective is not None and sign * b.objective < sign * a.bound:
-        return f"on {a.model}, {a.solver} says that nothing beats {a.bound}, and {b.solver} found {b.objective}"
+        return (
+            f"on {a.model}, {a.solver} says that nothing beats {a.bound}, and {b.solver} found "
+            f"{b.objective}"
+        )
     if a.status == "complete" and b.count is not None and b.count > (a.count or 0):
-        return f"on {a.model}, {a.solver} counts {_cell(a.count)} solutions, and {b.solver} found {_cell(b.count)}"
+        return (
+            f"on {a.model}, {a.solver} counts {_cell(a.count)} solutions, and {b.solver} found "
+            f"{_cell(b.count)}"
+        )
     return None

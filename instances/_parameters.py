@@ -87,7 +87,8 @@ class Parameters:
                 raise fail(
                     self._path,
                     line,
-                    f"row {number} of {names[0]} has {len(row)} entries, not {width or len(rows[0][1])}",
+                    f"row {number} of {names[0]} has {len(row)} entries, not "
+                    f"{width or len(rows[0][1])}",
                 )
         if not rows or height not in (None, len(rows)):
             raise fail(

@@ -158,7 +158,9 @@ class Sports(_Puzzle):
     kind = "sports"
     models = MappingProxyType(
         {
-            "round-robin": "streamlined: the weeks are the circle method's, and only periods are chosen",
+            "round-robin": (
+                "streamlined: the weeks are the circle method's, and only periods are chosen"
+            ),
             "games": "complete: the game of each week and period",
         }
     )

@@ -42,7 +42,8 @@ def whole_number(cell: str, path: PathLike, line: int, what: str) -> int:
         raise fail(
             path,
             line,
-            f"{what} must be a whole number from 0 to {LARGEST_NUMBER} with no separators, not {cell[:40]!r}",
+            f"{what} must be a whole number from 0 to {LARGEST_NUMBER} with no separators, "
+            f"not {cell[:40]!r}",
         )
     return int(match[1])
 

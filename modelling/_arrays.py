@@ -229,7 +229,7 @@ def select(values: Any, key: Any) -> Any:
 
 def _is_symbolic(index: Any) -> bool:
     if isinstance(index, np.ndarray):
-        return index.dtype == object
+        return bool(index.dtype == object)
     if isinstance(index, list):
         return any(isinstance(each, Expression) for each in index)
     return isinstance(index, Expression)

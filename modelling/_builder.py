@@ -1,5 +1,6 @@
 """Builds a flat model: helper variables, literals and arithmetic, each made only once."""
 
+import math
 from collections.abc import Hashable, Iterable, Sequence
 from typing import NamedTuple
 
@@ -65,6 +66,7 @@ class Builder:
         self.constraints: list[FlatConstraint] = []
         self.made: dict[Hashable, int] = {}
         self._takes = flat.REQUIRED | dialect.constraints
+        self.longest_sum = dialect.longest_sum or math.inf
         self._views: dict[int, tuple[int, int]] = {}
 
     def takes(self, kind: type) -> bool:
@@ -261,6 +263,10 @@ class Builder:
     def _linear(
         self, form: Affine, relation: Relation, condition: int | None = None, reified: bool = False
     ) -> None:
+        if len(form.terms) > self.longest_sum:
+            terms, step = list(form.terms.items()), math.isqrt(len(form.terms))
+            parts = [Affine(dict(terms[k : k + step])) for k in range(0, len(terms), step)]
+            form = combine([(1, term(self.variable(part))) for part in parts], form.constant)
         variables, coefficients = tuple(form.terms), tuple(form.terms.values())
         self.constraints.append(
             flat.Linear(variables, coefficients, relation, -form.constant, condition, reified)

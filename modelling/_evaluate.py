@@ -1,6 +1,6 @@
 """The evaluator: what expressions come to under an assignment. It checks every solution."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from operator import itemgetter
 from typing import Any
 
@@ -52,7 +52,7 @@ class Evaluator:
                 self._steps.append((slot, node, projection([slots[arg] for arg in node._args])))
         self._roots = projection([slots[root] for root in roots])
 
-    def __call__(self, assignment: Sequence[int]) -> Sequence[int | None]:
+    def __call__(self, assignment: Sequence[int] | Mapping[int, int]) -> Sequence[int | None]:
         """The value of each root, given each variable's by its index; None where undefined."""
         known = self._initial.copy()
         for slot, index in self._inputs:

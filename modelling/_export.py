@@ -51,7 +51,9 @@ class _Exporter:
         model = self._model
         used: set[str] = set()
         lines = [line for block in model._blocks for line in self._declare(block, used)]
-        whole = {c: self._whole(c) for c in model._constraints if isinstance(c, GlobalConstraint)}
+        whole: dict[Expression, list[Any] | None] = {
+            c: self._whole(c) for c in model._constraints if isinstance(c, GlobalConstraint)
+        }
         roots = [r for c in model._constraints for r in (c._args if whole.get(c) else [c])]
         goal = model._objective
         lines += self._definitions([*roots, *([] if goal is None else [goal])])
@@ -139,11 +141,9 @@ class _Exporter:
             given = [[x + 1 for x in each] for each in arguments]
         elif isinstance(node, _globals.Lex) and len(xs) == len(arguments[1]):
             given, name = arguments[:2], "lex_less" if node._strict else "lex_lesseq"
-        elif (
-            isinstance(node, _globals.GlobalCardinality)
-            and all(arguments)
-            and len(set(node._values)) == len(node._values)
-        ):
+        elif isinstance(node, _globals.GlobalCardinality):
+            if not all(arguments) or len(set(node._values)) < len(node._values):
+                return None
             given = arguments
         elif isinstance(node, _globals.Cumulative) and xs and _positive(node._args[len(xs) :]):
             given = arguments

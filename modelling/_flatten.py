@@ -83,7 +83,7 @@ class _Poster:
         except AttributeError:
             return False
         weights = left._weights
-        if not 1 < len(variables) == len(set(variables)) or 0 in weights:
+        if not 1 < len(variables) == len(set(variables)) <= self._out.longest_sum or 0 in weights:
             return False
         relation, sign, strictness = NORMAL_FORMS[node._relation]
         constant = sign * (right._value - left._offset) - strictness

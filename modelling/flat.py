@@ -280,10 +280,13 @@ class Dialect:
         constraints: The kinds of flat constraint that it takes beyond `REQUIRED`.
         half_reification: Whether it gains from helper Booleans that only imply a constraint.
             They are not functions of the user's variables, so enumeration never gets them.
+        longest_sum: The most terms that it should get in one sum, if it reads them all at every
+            step. A longer sum is made of partial sums.
     """
 
     constraints: frozenset[type] = frozenset()
     half_reification: bool = False
+    longest_sum: int | None = None
 
 
 @dataclass(frozen=True)

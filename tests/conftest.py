@@ -5,6 +5,7 @@ from hypothesis import HealthCheck, settings
 
 import manycp as cp
 from support import BACKENDS, DATA
+from support.plugins import register
 
 settings.register_profile(
     "seeded",
@@ -42,3 +43,9 @@ def data():
     if not DATA.is_dir():
         pytest.skip(f"the public instances are not in {DATA}; set MANYCP_DATA to their folder")
     return DATA
+
+
+@pytest.fixture
+def plugins(tmp_path, monkeypatch):
+    register(tmp_path)
+    monkeypatch.syspath_prepend(tmp_path)

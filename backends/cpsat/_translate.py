@@ -93,8 +93,8 @@ class _Writer:
             case flat.Inverse(xs, ys):
                 self._add(f"inverse{{f_direct:{[*xs]}f_inverse:{[*ys]}}}")
             case flat.Circuit(successors):
-                tails, heads, literals = map(list, zip(*self._arcs(successors)))
-                self._add(f"circuit{{tails:{tails}heads:{heads}literals:{literals}}}")
+                tails, heads, arcs = map(list, zip(*self._arcs(successors)))
+                self._add(f"circuit{{tails:{tails}heads:{heads}literals:{arcs}}}")
             case flat.NoOverlap(starts, durations):
                 tasks = self._intervals(starts, [self._new(((d, d),)) for d in durations])
                 self._add(f"no_overlap{{intervals:{tasks}}}")

@@ -35,7 +35,8 @@ class MiniZincSolver(Backend):
                 flat.NoOverlap,
                 flat.NoOverlap2D,
             }
-        )
+        ),
+        longest_sum=2000,
     )
     largest_value = 500_000_000
     largest_sum = 2**31 - 2

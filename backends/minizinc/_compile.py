@@ -18,7 +18,9 @@ from manycp.modelling._model import Model
 _OUTPUTS = """\
 predicate manycp_output_int(string: name, array[int] of int: shape, array[int] of var int: x);
 predicate manycp_output_bool(string: name, array[int] of int: shape, array[int] of var bool: x);
-predicate manycp_output_set(string: name, array[int] of int: shape, array[int] of var bool: x, array[int] of int: members);
+predicate manycp_output_set(
+  string: name, array[int] of int: shape, array[int] of var bool: x, array[int] of int: members
+);
 """
 
 
@@ -50,10 +52,8 @@ def read_minizinc(model: PathLike, *data: PathLike) -> Model:
         for number, path in enumerate((model, *data)):
             text = read_text(path, MOST_BYTES)
             ending = "json" if text.lstrip().startswith("{") else "dzn"
-            copy = (
-                folder
-                / f"input{number}.{'mzn' if not number or str(path).lower().endswith('.mzn') else ending}"
-            )
+            is_model = not number or str(path).lower().endswith(".mzn")
+            copy = folder / f"input{number}.{'mzn' if is_model else ending}"
             copy.write_text(text, encoding="utf-8")
             copies[str(copy)] = str(path)
         interface = _run([*command, *copies, "--model-interface-only"], "", copies)
@@ -100,13 +100,18 @@ def _output(name: str, kind: dict[str, Any], path: PathLike) -> str:
     shape = f"[{', '.join(sizes)}]"
     if kind.get("set"):
         return (
-            f"constraint let {{ set of int: manycp_all = array_union([ub(manycp_s) | manycp_s in {cells}]) }} in "
+            "constraint let "
+            f"{{ set of int: manycp_all = array_union([ub(manycp_s) | manycp_s in {cells}]) }} in "
             f"manycp_output_set({label}, {shape} ++ [card(manycp_all)], "
-            f"[manycp_v in manycp_s | manycp_s in {cells}, manycp_v in manycp_all], [manycp_v | manycp_v in manycp_all]);\n"
+            f"[manycp_v in manycp_s | manycp_s in {cells}, manycp_v in manycp_all], "
+            "[manycp_v | manycp_v in manycp_all]);\n"
         )
     occurs = ""
     if kind.get("optional"):
-        occurs = f'constraint manycp_output_bool({label[:-1]}.occurs", {shape}, [occurs(manycp_v) | manycp_v in {cells}]);\n'
+        occurs = (
+            f'constraint manycp_output_bool({label[:-1]}.occurs", {shape}, [occurs(manycp_v) | '
+            f"manycp_v in {cells}]);\n"
+        )
         absent = "0" if kind["type"] == "int" else "false"
         cells = (
             f"[if occurs(manycp_v) then deopt(manycp_v) else {absent} endif | manycp_v in {cells}]"

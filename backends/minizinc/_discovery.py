@@ -80,7 +80,8 @@ def find_solver(tag: str) -> Installation:
     solver = native_solver(tag)
     if solver is not None:
         return Installation(
-            f"{solver.name} {solver.version}, MiniZinc {'.'.join(map(str, driver().parsed_version))}",
+            f"{solver.name} {solver.version}, MiniZinc "
+            f"{'.'.join(map(str, driver().parsed_version))}",
             (str(driver().executable), "--solver", solver.id),
             tuple(solver.stdFlags),
             uses_floats="mip" in solver.tags,

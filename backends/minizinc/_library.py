@@ -54,12 +54,15 @@ _ADAPTED = {
     "fzn_disjunctive_strict": (
         _TASKS,
         "if forall(v in d)(lb(v) > 0) then manycp_no_overlap(s, d) else forall(v in d)(v >= 0) /\\ "
-        "forall(i, j in index_set(s) where i < j)(s[i] + d[i] <= s[j] \\/ s[j] + d[j] <= s[i]) endif",
+        "forall(i, j in index_set(s) where i < j)(s[i] + d[i] <= s[j] \\/ s[j] + d[j] <= "
+        "s[i]) endif",
     ),
     "fzn_diffn": (
         _BOXES,
-        "if forall(i in index_set(x))(lb(w[i]) > 0 /\\ lb(h[i]) > 0) then manycp_no_overlap_2d(x, y, w, h) "
-        "else forall(i, j in index_set(x) where i != j)(x[i] + w[i] <= x[j] \\/ x[j] + w[j] <= x[i] "
+        "if forall(i in index_set(x))(lb(w[i]) > 0 /\\ lb(h[i]) > 0) then "
+        "manycp_no_overlap_2d(x, y, w, h) "
+        "else forall(i, j in index_set(x) where i != j)(x[i] + w[i] <= x[j] \\/ x[j] + w[j] "
+        "<= x[i] "
         "\\/ y[i] + h[i] <= y[j] \\/ y[j] + h[j] <= y[i]) endif",
     ),
 }

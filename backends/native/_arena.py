@@ -107,7 +107,7 @@ class Arena:
         return self.cells[at + LOW] + offset, self.cells[at + HIGH] + offset
 
     def keeps_holes(self, x: int) -> bool:
-        return self.cells[(x & ADDRESS_MASK) + WORDS] != 0
+        return bool(self.cells[(x & ADDRESS_MASK) + WORDS])
 
     def post(
         self,

@@ -29,7 +29,8 @@ class Native(Backend):
                 flat.Cumulative,
                 flat.NoOverlap,
             }
-        )
+        ),
+        longest_sum=2000,
     )
     largest_value = 2**61
     largest_sum = 2**61

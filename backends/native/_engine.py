@@ -129,7 +129,7 @@ class Engine:
         self.store[LEVEL] = _MODEL_LEVEL + 1
 
     def scratch(self, values: Sequence[int], more: int = 0) -> int:
-        """Between `rewind` and `restrict`: store values and `more` cells, and give their address."""
+        """Store values and `more` cells after a `rewind`, and give their address."""
         address = self._trail_start
         end = address + len(values) + more
         if end + self._margin > self.store[TRAIL_LIMIT]:

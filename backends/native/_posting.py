@@ -1,5 +1,7 @@
 """Chooses the propagators for a flat model."""
 
+from typing import Any
+
 from manycp.backends.native._arena import Arena
 from manycp.backends.native._layout import ADDRESS_MASK
 from manycp.backends.native._propagators import (
@@ -21,6 +23,7 @@ from manycp.backends.native._propagators import (
     _table,
 )
 from manycp.modelling import flat
+from manycp.modelling._domains import BOOLEAN
 from manycp.modelling.flat import FlatConstraint, FlatModel
 
 _BITSET_WIDTHS = (2**16, 2**12, 2**8)
@@ -44,15 +47,46 @@ def lay_out(model: FlatModel, compiled: bool) -> tuple[Arena, list[int]]:
             if view:
                 _linear.post_linear(arena, [x, handles[view.x]], [1, -1], "==", view.offset)
         handles.append(x)
-    poster = _Poster(arena, handles)
+    poster = _Poster(arena, handles, _wanted_literals(model))
     for constraint in model.constraints:
         poster.post(constraint)
     arena.finish()
     return arena, handles
 
 
+def _wanted_literals(model: FlatModel) -> set[int]:
+    """The literals that something other than their own definition may force to hold."""
+    wanted: set[int] = set()
+    either = [*range(model.user_variables), model.objective or 0]
+    defined: set[int] = set()
+    for c in model.constraints:
+        if isinstance(c, flat.Clause):
+            wanted.update(c.literals)
+        elif isinstance(c, flat.Linear):
+            if c.relation == "<=" and not c.reified:
+                wanted.update(~x if a > 0 else x for x, a in zip(c.variables, c.coefficients))
+            else:
+                either += c.variables
+            if c.condition is not None and not c.reified:
+                wanted.add(~c.condition)
+            elif c.condition is not None:
+                either += [c.condition] * (c.condition in defined)
+                defined.add(c.condition)
+        else:
+            either += _variables(c)
+    either += [x for x, domain in enumerate(model.domains) if domain != BOOLEAN]
+    return wanted.union(either, (~x for x in either))
+
+
+def _variables(c: FlatConstraint) -> list[int]:
+    """The constraint's variables, and perhaps other numbers that it holds."""
+    fields: list[Any] = [field if isinstance(field, tuple) else (field,) for field in c]
+    return [x for field in fields if field and isinstance(field[0], int) for x in field]
+
+
 class _Poster:
-    def __init__(self, arena: Arena, handles: list[int]) -> None:
+    def __init__(self, arena: Arena, handles: list[int], wanted: set[int]) -> None:
+        self._wanted = wanted
         self._arena = arena
         self._handles = handles
 
@@ -118,8 +152,10 @@ class _Poster:
             offset = c.constant * c.coefficients[0]
             other = arena.view(xs[1], offset) if len(xs) == 2 else arena.constant(offset)
             if other is not None and other & ADDRESS_MASK != xs[0] & ADDRESS_MASK:
+                # If nothing can demand the equality, it only matters once a side is fixed.
+                lazy = c.reified and c.relation == "==" and c.condition not in self._wanted
                 _equality.post_equality(
-                    arena, xs[0], other, c.relation == "==", condition, c.reified
+                    arena, xs[0], other, c.relation == "==", condition, c.reified, lazy
                 )
                 return
         _linear.post_linear(arena, xs, c.coefficients, c.relation, c.constant, condition, c.reified)

@@ -108,10 +108,10 @@ def contains(store: Store, x: int, value: int) -> bool:
     value -= x >> ADDRESS_BITS
     place = value - store[at + ORIGIN]
     if store[at + WORDS] == 1:
-        return ((place >> 6 == 0) & (store[at + BITS] >> (place & 63))) != 0
+        return bool((place >> 6 == 0) & (store[at + BITS] >> (place & 63)))
     if value < store[at + LOW] or value > store[at + HIGH]:
         return False
-    return store[at + WORDS] == 0 or (store[at + BITS + (place >> 6)] >> (place & 63)) & 1 != 0
+    return bool(store[at + WORDS] == 0 or (store[at + BITS + (place >> 6)] >> (place & 63)) & 1)
 
 
 @jit
@@ -121,7 +121,7 @@ def next_value(store: Store, x: int, value: int) -> int:
     at = x & ADDRESS_MASK
     if value > high(store, x) or store[at + WORDS] == 0:
         return value
-    origin = store[at + ORIGIN] + (x >> ADDRESS_BITS)
+    origin: int = store[at + ORIGIN] + (x >> ADDRESS_BITS)
     index = (value - origin) >> 6
     word = store[at + BITS + index] & bits_from((value - origin) & 63)
     while word == 0:

@@ -102,7 +102,7 @@ class Answers:
         ]
 
     def extensions(self, bag: Bag, values: Values) -> Iterator[Values]:
-        """Every solution of a large part that agrees with `values` on its interface, page by page."""
+        """A large part's solutions that agree with `values` on its interface, page by page."""
         shape = self._shape(bag)
         shared = set(bag.interface)
         pending: list[Restrictions] = [
@@ -150,7 +150,7 @@ class Answers:
             keys = list(map(project, listing))
             table: dict[Any, int | None] = {
                 key: evaluate(dict(zip(scope, key)))[0] for key in set(keys)
-            }  # type: ignore[arg-type]
+            }
             costs = [cost + weight * (table[key] or 0) for cost, key in zip(costs, keys)]
             if None in table.values():
                 defined = [was and table[key] is not None for was, key in zip(defined, keys)]

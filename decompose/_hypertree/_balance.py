@@ -166,4 +166,4 @@ class _Chain:
 
 
 def _price(above_best: float) -> float:
-    return 1 + 2 * 1.5 ** min(above_best, 20)
+    return 1 + 2 * math.pow(1.5, min(above_best, 20))

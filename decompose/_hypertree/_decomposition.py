@@ -62,7 +62,8 @@ def chain_weights(
     """Each constraint's weight, once the request is checked."""
     if not isinstance(parts, int) or not 1 <= parts <= min(len(graph.constraints), 1024):
         raise InputError(
-            f"the number of parts must be from 1 to {min(len(graph.constraints), 1024)}, not {parts!r}"
+            f"the number of parts must be from 1 to {min(len(graph.constraints), 1024)}, not "
+            f"{parts!r}"
         )
     for name, weight in (weights or {}).items():
         if name not in graph.constraints or not weight > 0:

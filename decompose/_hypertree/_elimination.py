@@ -49,7 +49,7 @@ def eliminate(
             return len(others) ** 2, len(others), ties[x], x
         return sum(len(others - graph[y]) - 1 for y in others), len(others), ties[x], x
 
-    heap = (
+    heap: list[tuple[float, int, float, int]] = (
         [(place, 0, 0.0, x) for place, x in enumerate(order)]
         if order
         else sorted(map(priority, graph))

@@ -118,7 +118,10 @@ class Hypergraph:
         return not scopes
 
     def __repr__(self) -> str:
-        return f"<Hypergraph: {len(self.constraints):,} constraints, {len(self.variables):,} variables>"
+        return (
+            f"<Hypergraph: {len(self.constraints):,} constraints, {len(self.variables):,} "
+            "variables>"
+        )
 
 
 def clique_graph(names: Iterable[Any], cliques: list[list[int]]) -> Any:

@@ -127,7 +127,8 @@ class _Merger:
         )
         largest = max(self._bags.values(), key=self._volume)
         figures = (
-            f"its widest separator has {len(widest)} variables with 2**{self._volume(widest):.0f} assignments, "
+            f"its widest separator has {len(widest)} variables with "
+            f"2**{self._volume(widest):.0f} assignments, "
             f"and its largest part has {len(largest)} with 2**{self._volume(largest):.0f}"
         )
         for bag in list(self._bags):
@@ -136,9 +137,9 @@ class _Merger:
                 and self._volume(self._bags[bag]) > most
                 and self._volume(self._interface(bag)) > questions
             ):
-                shared = self._separators[bag]
-                cut = max(map(self._volume, shared.values())) - 1e-9
-                for other in [k for k in shared if self._volume(shared[k]) >= cut]:
+                links = self._separators[bag]
+                cut = max(map(self._volume, links.values())) - 1e-9
+                for other in [k for k in links if self._volume(links[k]) >= cut]:
                     self._absorb(bag, other)
         if len(self._bags) == 1 and self._volume(next(iter(self._bags.values()))) > most:
             raise TooWide(figures)

@@ -54,7 +54,8 @@ def _pace(text: str, path: PathLike) -> Edges:
         numbers = [int(word) for word in words[2 * header :]]
         if header == bool(sizes) or (header and (len(numbers) != 2 or numbers[0] > _MOST_VERTICES)):
             raise InputError(
-                f"{where}: the file must begin with one `p htd VERTICES EDGES`, with at most {_MOST_VERTICES:,} vertices"
+                f"{where}: the file must begin with one `p htd VERTICES EDGES`, with at most "
+                f"{_MOST_VERTICES:,} vertices"
             )
         if header:
             sizes = numbers

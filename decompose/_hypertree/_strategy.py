@@ -7,7 +7,7 @@ from manycp.decompose._hypertree._answers import Answers, Row
 from manycp.decompose._hypertree._plan import Bag, TooWide, plan
 from manycp.decompose._run import Run
 from manycp.decompose._strategy import Strategy
-from manycp.decompose._whole import Whole
+from manycp.decompose._whole import default_strategy
 from manycp.modelling._errors import InputError, UnsupportedError
 from manycp.modelling._evaluate import projection
 from manycp.modelling._expressions import integer
@@ -47,7 +47,6 @@ class Hypertree(Strategy):
                 "Hypertree cannot resume an enumeration; use EPS with a checkpoint"
             )
         merged = max(_FEWEST_MERGED_ROWS, round(run.backend.piece_seconds * _ROWS_PER_SECOND))
-        run.solutions = 0
         try:
             if run.over is not None:
                 raise TooWide("over= asks for a projection, which does not follow the parts")
@@ -56,14 +55,15 @@ class Hypertree(Strategy):
                     run.model, run.goal == "best", merged, self._max_rows, self._max_questions
                 )
             )
-            if len(bags) == 1:
-                run.use_workers(None if run.options.cluster else 1)
+            if len(bags) == 1 and run.options.cluster is None:
+                run.use_workers(1)
             join = _Join(run, bags)
         except TooWide as reason:
             if not self._fallback:
                 raise UnsupportedError(f"Hypertree cannot split this model: {reason}") from None
             run.notes.append(f"Hypertree solved the model whole: {reason}")
-            Whole()._execute(run)
+            run.release_workers()
+            default_strategy(run)._execute(run)
             return
         join.answer()
         run.prove()

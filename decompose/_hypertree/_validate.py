@@ -56,7 +56,8 @@ def validate(hypergraph: Hypergraph, decomposition: Decomposition) -> Validity:
             failed["7.5"] = (
                 f"parts {numbers[0]} and {numbers[-1]} share {x}, and one between them lacks it"
             )
-    entered, left = {}, {}
+    entered: dict[int, int] = {}
+    left: dict[int, int] = {}
     for time, (_, node, kind) in enumerate(nx.dfs_labeled_edges(tree, 0)):
         if kind != "nontree":
             (entered if kind == "forward" else left)[node] = time

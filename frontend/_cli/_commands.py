@@ -118,10 +118,12 @@ def decompose(arguments: Namespace) -> int:
             parts.parts if len(parts.parts) <= _MOST_PARTS_LISTED else ()
         ):
             print(
-                f"part {number}: {len(part.constraints)} constraints, {len(part.variables)} variables"
+                f"part {number}: {len(part.constraints)} constraints, {len(part.variables)} "
+                "variables"
             )
         print(
-            f"a {kind} of {len(graph.constraints)} constraints into {len(parts.parts)} parts, of width {parts.width}"
+            f"a {kind} of {len(graph.constraints)} constraints into {len(parts.parts)} "
+            f"parts, of width {parts.width}"
         )
     if arguments.plot:
         from manycp import plots

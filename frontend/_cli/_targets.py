@@ -84,6 +84,7 @@ def read_model(paths: Sequence[str]) -> Model:
         return read_minizinc(first, *rest)
     if rest or first.lower().endswith(".dzn"):
         raise InputError(
-            f"{first} is not a .mzn model; give one with its data, or name the problem, as in `talent {first}`"
+            f"{first} is not a .mzn model; give one with its data, or name the problem, as "
+            f"in `talent {first}`"
         )
     return read_flatzinc(first) if first.lower().endswith(".fzn") else Model.load(first)

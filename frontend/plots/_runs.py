@@ -151,7 +151,8 @@ def speedup(runs: Comparison | Mapping[int, float], ax: Any = None, *, serial: f
 def survival(
     runs: Comparison | Mapping[str, Iterable[float]], ax: Any = None, *, unit: str = "seconds"
 ) -> Any:
-    """The fraction of runs still going after each time, on log axes, where a heavy tail is straight.
+    """The fraction of runs still going after each time, on log axes, where a heavy tail is
+    straight.
 
     `runs` is a comparison over many seeds, or each solver's run lengths in some `unit`. An
     infinite length stands for a run that was cut off.

@@ -129,7 +129,7 @@ def _grid(
 def decomposition(
     hypergraph: Hypergraph, parts: Decomposition | None = None, ax: Any = None
 ) -> Any:
-    """Draw constraints as squares and variables as dots, coloured by the first part that has them."""
+    """Draw constraints as squares and variables as dots, coloured by their first part."""
     import networkx as nx
 
     title = "Constraints (squares) and variables (dots)"
@@ -181,7 +181,7 @@ def decomposition(
 
 
 def _layout(graph: Any) -> dict[Any, Any]:
-    """Classical scaling on the distances from a few far-apart nodes, which unrolls a long network."""
+    """Classical scaling on the distances from a few far-apart nodes: it unrolls a network."""
     import networkx as nx
 
     nodes = list(graph)

@@ -22,7 +22,7 @@ MODELS = MappingProxyType(
     {
         "groups": "complete, with the symmetry of players, groups and weeks broken",
         "thesis": "the basic model (5.1.3)",
-        "thesis-square": "for s-s-(s+1): Latin squares and a fixed second week (5.1.4.1)",
+        "thesis-square": "for s-s-(s+1): Latin squares (5.1.4.1), with (5.12) and (5.22)",
         "thesis-symmetric": "streamlined for odd s: a symmetric first square (5.1.4.2)",
         "thesis-prime": "streamlined for prime s: squares made of the first one's rows (5.1.4.3)",
         "thesis-even": "streamlined for even s: patterns on the diagonals (5.1.4.4)",
@@ -54,7 +54,12 @@ def formulate(name: str, g: int, s: int, w: int) -> Formulation[Weeks]:
     m = cp.Model(f"golfers {g}-{s}-{w}")
     group = m.int_var(0, g - 1, shape=(w, g * s), name="group")
     _basic(m, group, g, s)
-    m.suggest_search(cp.Search(group, "first_fail"))
+    if name == "groups":
+        m.suggest_search(cp.Search(group, "first_fail"))
+    else:  # player by player, which takes far fewer nodes here than week by week
+        m.suggest_search(
+            cp.Search(group.T, "first_fail" if name == "thesis-square" else "input_order")
+        )
     if name == "groups":
         _break_symmetry(m, group, g, s)
     elif name != "thesis":
@@ -76,6 +81,10 @@ def formulate(name: str, g: int, s: int, w: int) -> Formulation[Weeks]:
     return Formulation(name, m, lambda solution: weeks_of(solution[group].tolist()), split)
 
 
+def _distinct(xs: Any) -> cp.Expression:
+    return cp.all_different(xs, consistency="domain")
+
+
 def _basic(m: cp.Model, group: Any, g: int, s: int) -> None:
     players = np.arange(g * s)
     later = group[1:]
@@ -83,7 +92,7 @@ def _basic(m: cp.Model, group: Any, g: int, s: int) -> None:
     m.add(later[:, :s] == players[:s], label="(5.2) the first players go to the first groups")
     for week in later:
         m.add(cp.global_cardinality(week, range(g), s), label="(5.3) groups are full")
-        m.add(map(cp.all_different, week.reshape(g, s)), label="(5.7) first partners part")
+        m.add(map(_distinct, week.reshape(g, s)), label="(5.7) first partners part")
     for a, b in combinations(range(g * s), 2):
         if a // s != b // s:
             meetings = cp.sum(x == y for x, y in zip(later[:, a].tolist(), later[:, b].tolist()))
@@ -113,7 +122,7 @@ def _break_symmetry(m: cp.Model, group: Any, g: int, s: int) -> None:
 
 
 def second_weeks(g: int, s: int, ordered: bool = False) -> tuple[cp.Model, Any]:
-    """The separate model (5.17) to (5.21), and if `ordered` (5.23) to (5.25), with its variables."""
+    """The separate model (5.17)-(5.21), and if `ordered` (5.23)-(5.25), with its variables."""
     m = cp.Model("second weeks")
     week = m.int_var(0, g - 1, shape=g * s, name="week")
     m.add(week[:s] == np.arange(s), cp.global_cardinality(week, range(g), s))
@@ -130,10 +139,11 @@ def _squares(group: Any, s: int) -> Any:
 
 
 def _latin_squares(m: cp.Model, group: Any, s: int) -> None:
-    m.add(
-        map(cp.all_different, group[1:, s:].T), label="(5.8) everyone meets the first players once"
-    )
+    m.add(map(_distinct, group[1:, s:].T), label="(5.8) everyone meets the first players once")
     m.add(group[1] == np.arange(s * s) % s, label="(5.9) the second week is fixed")
+    for week in group[2:]:
+        m.add(map(_distinct, week.reshape(s, s).T), label="(5.12) second partners part")
+    _ordered_weeks(m, group, s, s)
 
 
 def _guess_first_square(m: cp.Model, square: Any, s: int) -> None:
@@ -144,14 +154,12 @@ def _guess_first_square(m: cp.Model, square: Any, s: int) -> None:
 
 def _symmetric(m: cp.Model, group: Any, g: int, s: int) -> None:
     _guess_first_square(m, _squares(group, s)[1], s)
-    for week in group[2:]:
-        m.add(map(cp.all_different, week.reshape(s, s).T), label="(5.12) second partners part")
 
 
 def _prime(m: cp.Model, group: Any, g: int, s: int) -> None:
     separate = cp.Model("first square")
     square = separate.int_var(0, s - 1, shape=(s, s))
-    separate.add(map(cp.all_different, [*square, *square.T]), square[0] == np.arange(s))
+    separate.add(map(_distinct, [*square, *square.T]), square[0] == np.arange(s))
     _guess_first_square(separate, square, s)
     tail = [1, 0, *range(2, s - 2)]
     separate.add(square[s - 1 - k, 2 + k :] == tail[: s - 2 - k] for k in range(s - 2))
@@ -160,6 +168,7 @@ def _prime(m: cp.Model, group: Any, g: int, s: int) -> None:
         raise cp.InputError(f"no square of order {s} has the pattern of the thesis's Table 5.4")
     first, *others = _squares(group, s)[1:]
     m.streamline(first == result[square], label="(5.13) the first square is the separate model's")
+    m.suggest_search(cp.Search(_squares(group, s), "input_order"))
     rows = result[square][1:]
     m.streamline((cp.table(row, rows) for other in others for row in other[1:]), label="(5.14)")
 

@@ -91,7 +91,8 @@ class Golfers(Problem[Weeks]):
             for a, b in (pair for group in groups for pair in combinations(sorted(group), 2)):
                 if met.setdefault((a, b), number) != number:
                     raise InvalidScheduleError(
-                        f"players {self.names[a]} and {self.names[b]} meet in week {met[a, b]} and again in {where}"
+                        f"players {self.names[a]} and {self.names[b]} meet in week "
+                        f"{met[a, b]} and again in {where}"
                     )
 
     def describe(self, solution: Weeks) -> str:
@@ -124,7 +125,8 @@ class Golfers(Problem[Weeks]):
     def _formulate(self, name: str) -> Formulation[Weeks]:
         if self.weeks is None:
             raise InputError(
-                f"a model, backend or strategy needs the weeks too, as in {self.groups}-{self.size}-{self.most_weeks}"
+                "a model, backend or strategy needs the weeks too, as in "
+                f"{self.groups}-{self.size}-{self.most_weeks}"
             )
         return formulate(name, self.groups, self.size, self.weeks)
 

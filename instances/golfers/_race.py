@@ -43,7 +43,7 @@ class _Runner(Solver):
     def __init__(self, method: _Method) -> None:
         self._method = method
         self._solvers: dict[int, Solver] = {}
-        self._symmetric: "SymmetricSearch | None" = None
+        self._symmetric: SymmetricSearch | None = None
 
     def run(self, piece: Piece, monitor: Monitor) -> Outcome:
         name, g, s, most_weeks = vars(self._method).values()

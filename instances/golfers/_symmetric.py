@@ -63,7 +63,6 @@ class SymmetricSearch:
                 else:
                     spent = 0.0
                 if guess.weeks >= weeks and (found := self._attempt(guess, effort, spent)):
-                    self.last = guess.name
                     return found
                 if stopping():
                     break

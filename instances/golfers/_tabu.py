@@ -25,7 +25,7 @@ def _count_meetings(seats: Ints, met: Ints, week: int, seat: int, size: int, cha
 def _improve(
     seats: Ints, met: Ints, banned: Ints, size: int, step: int, effort: int, seed: int
 ) -> int:
-    """Move players out of repeated meetings. Gives the next step's number, or -1 if none is left."""
+    """Move players out of repeated meetings. Gives the step's number, or -1 if none is left."""
     np.random.seed(seed)
     weeks, players = seats.shape
     while effort > 0:

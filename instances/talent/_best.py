@@ -1,4 +1,4 @@
-"""The default for talent scheduling: reduce the film, then widen the dynamic program until exact."""
+"""The default for talent scheduling: reduce, then widen the dynamic program until exact."""
 
 from dataclasses import dataclass
 

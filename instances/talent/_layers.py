@@ -122,7 +122,7 @@ class Layers:
     def search(
         self, width: int, ceiling: int, stopping: Callable[[], bool]
     ) -> tuple[Order | None, int, int] | None:
-        """An order that costs less than the ceiling, its cost, and a lower bound; None if stopped."""
+        """An order cheaper than the ceiling, its cost, and a lower bound; None if stopped."""
         sets, paid = np.zeros((1, self._words), np.int64), np.zeros(1, np.int64)
         history = []
         bound = ceiling

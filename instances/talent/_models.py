@@ -26,7 +26,8 @@ _BLOCKS = 2
 def formulate(name: str, film: Film) -> Formulation[Order]:
     if len(film.reduced()[0].casts if name == "pairs" else film.casts) > MOST_SCENES_IN_A_MODEL:
         raise cp.InputError(
-            f"a model holds at most {MOST_SCENES_IN_A_MODEL} scenes; give no backend, model or strategy"
+            f"a model holds at most {MOST_SCENES_IN_A_MODEL} scenes; give no backend, model "
+            "or strategy"
         )
     return _pairs(film) if name == "pairs" else _slots(name, film)
 

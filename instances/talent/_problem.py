@@ -65,7 +65,8 @@ class Talent(Problem[Order]):
         )
         if len(self.costs) != height or {len(self.durations), *map(len, plays)} != {width}:
             raise InputError(
-                f"{height} actors and {width} scenes need rows of {width}, {height} costs and {width} durations"
+                f"{height} actors and {width} scenes need rows of {width}, {height} costs "
+                f"and {width} durations"
             )
         self.actors = labels(actors, height, "actor")
         self.scenes = labels(scenes, width, "scene")
@@ -125,7 +126,9 @@ class Talent(Problem[Order]):
         )
 
     def _marks(self, order: Order) -> list[str]:
-        """For each actor, "X" for a scene played, "-" for one waited through, and "." for the rest."""
+        """For each actor, "X" for a scene played, "-" for one waited through, and "." for the
+        rest.
+        """
         rows = ["".join("X" if row[scene] else "." for scene in order) for row in self.plays]
         return [row.replace(row.strip("."), row.strip(".").replace(".", "-")) for row in rows]
 
@@ -147,10 +150,9 @@ class Talent(Problem[Order]):
         return "\n".join([*lines, f"Each actor plays (X) or waits (-). {costs}."])
 
     def rows(self, solution: Order) -> list[list[str | int]]:
-        return [
-            ["slot", "scene"],
-            *([slot, self.scenes[scene]] for slot, scene in enumerate(solution, 1)),
-        ]
+        table: list[list[str | int]] = [["slot", "scene"]]
+        table += [[slot, self.scenes[scene]] for slot, scene in enumerate(solution, 1)]
+        return table
 
     def read_solution(self, path: PathLike) -> Order:
         solution, rows = schedule_file(path, ("slot", "scene"), {"scene": self.scenes})

@@ -52,7 +52,8 @@ def _marks(line: int | None, cells: list[Any], path: PathLike) -> list[bool]:
             raise fail(
                 path,
                 line,
-                f"{cell!r} does not say whether an actor is in a scene; write 1 or 0, and call a column of pay 'cost'",
+                f"{cell!r} does not say whether an actor is in a scene; write 1 or 0, and "
+                "call a column of pay 'cost'",
             )
     return [mark in _IN for mark in marks]
 
@@ -111,7 +112,8 @@ def _sheet(rows: list[Row], path: PathLike) -> Found:
         raise fail(
             path,
             None,
-            "expected a row of scene names and a row for each actor, or one of the formats in the docs",
+            "expected a row of scene names and a row for each actor, or one of the formats "
+            "in the docs",
         )
     top, header = rows[0]
     cost_columns = [k for k, cell in enumerate(header) if k and _COST.fullmatch(key(cell))]

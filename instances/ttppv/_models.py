@@ -16,7 +16,9 @@ from manycp.instances.ttppv._data import League, Rounds
 MODELS = MappingProxyType(
     {
         "tours": "each team picks a whole tour with its cost; the default for up to 8 teams",
-        "games": "a Boolean for each leg of a team's travel; the default on cpsat, and for more teams",
+        "games": (
+            "a Boolean for each leg of a team's travel; the default on cpsat, and for more teams"
+        ),
         "thesis-matchings": "each round is a row of the table of perfect matchings (5.2.2)",
         "thesis-windows": "sliding windows of allowed opponents (5.2.3)",
         "thesis-element": "the element model that the thesis compares with",
@@ -71,7 +73,8 @@ def timetables(teams: int) -> cp.Model:
 def _limit_rows(rows: int) -> None:
     if rows > _MOST_ROWS:
         raise cp.InputError(
-            f"this model needs a table of {rows:,} rows, over the limit of {_MOST_ROWS:,}; use the model 'games'"
+            f"this model needs a table of {rows:,} rows, over the limit of {_MOST_ROWS:,}; "
+            "use the model 'games'"
         )
 
 

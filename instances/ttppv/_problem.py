@@ -64,7 +64,8 @@ class TTPPV(Problem[Rounds]):
         for a, b in combinations(range(n), 2):
             if self.hosts[a][b] == self.hosts[b][a]:
                 raise InputError(
-                    f"exactly one of the teams {self.names[a]} and {self.names[b]} must host their game"
+                    f"exactly one of the teams {self.names[a]} and {self.names[b]} must host "
+                    "their game"
                 )
         for a in range(n):
             if self.distances[a][a]:
@@ -122,7 +123,8 @@ class TTPPV(Problem[Rounds]):
             fewer, more = sorted(games, key=games.__getitem__)
             if games[more] > self.longest_run * (games[fewer] + 1):
                 return (
-                    f"team {printable(self.names[team])} has {games[more]} {more} games and only {games[fewer]} {fewer} games to "
+                    f"team {printable(self.names[team])} has {games[more]} {more} games and "
+                    f"only {games[fewer]} {fewer} games to "
                     f"break them up, so it must play more than {self.longest_run} in a row"
                 )
         return None
@@ -144,7 +146,8 @@ class TTPPV(Problem[Rounds]):
                     )
                 if played.setdefault(pair, number) != number:
                     raise InvalidScheduleError(
-                        f"{names[pair[0]]} hosts {names[pair[1]]} in rounds {played[pair]} and {number}"
+                        f"{names[pair[0]]} hosts {names[pair[1]]} in rounds {played[pair]} "
+                        f"and {number}"
                     )
                 for team in pair:
                     routes[team].append(pair[0])
@@ -157,7 +160,8 @@ class TTPPV(Problem[Rounds]):
             for at_home, run in groupby(venue == team for venue in route):
                 if (length := len(list(run))) > self.longest_run:
                     raise InvalidScheduleError(
-                        f"team {names[team]} plays {length} {'home' if at_home else 'away'} games in a row"
+                        f"team {names[team]} plays {length} {'home' if at_home else 'away'} "
+                        "games in a row"
                     )
         return sum(
             self.distances[a][b]

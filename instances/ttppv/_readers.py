@@ -74,7 +74,8 @@ def _venues(matrix: list[Any], names: list[str] | None, path: PathLike) -> list[
             raise fail(
                 path,
                 matrix[b][0],
-                f"{'both' if hosts[a][b] else 'neither'} of the teams {called[a]} and {called[b]} would host their game",
+                f"{'both' if hosts[a][b] else 'neither'} of the teams {called[a]} and "
+                f"{called[b]} would host their game",
             )
     return hosts
 

@@ -31,9 +31,9 @@ def infer_bounds(
     queued = set(pending)
     while pending:
         queued.remove(constraint := pending.popleft())
-        for x, low, high in _Ranges(known).implied(constraint):
-            if isinstance(x, Variable) and x in known:
-                old = known[x]
+        for node, low, high in _Ranges(known).implied(constraint):
+            if isinstance(node, Variable) and node in known:
+                x, old = node, known[node]
                 known[x] = max(old[0], low), min(old[1], high)
                 # Only a side that becomes finite wakes the others, so this ends in linear time.
                 if list(map(math.isinf, old)) != list(map(math.isinf, known[x])):

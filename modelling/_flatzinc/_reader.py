@@ -140,7 +140,10 @@ class _Reader:
                 high = max(low, 0) + DEFAULT_BOUND if math.isinf(high) else high
             x._domain = ((low, max(low, high)),)  # if they cross, the constraints fail anyway
         if guessed:
-            self.model._streamlined = f"{guessed[0]} has no bounds, and was kept within {DEFAULT_BOUND:,} of 0 or of its one bound"
+            self.model._streamlined = (
+                f"{guessed[0]} has no bounds, and was kept within "
+                f"{DEFAULT_BOUND:,} of 0 or of its one bound"
+            )
 
     def _require(self, truth: Any) -> None:
         self.model._constraints.append(boolean(truth))
@@ -167,7 +170,8 @@ class _Reader:
             raise Invalid(f"{item.name} is declared twice")
         if item.variable and item.kind == "set":
             raise Invalid(
-                "set variables are not supported in FlatZinc; give manycp the .mzn file, which encodes them as Booleans"
+                "set variables are not supported in FlatZinc; give manycp the .mzn file, "
+                "which encodes them as Booleans"
             )
         if item.value is not None:
             value = self._value(item.value)

@@ -10,7 +10,8 @@ _COMMENT = re.compile(r'("(?:[^"\\\n]|\\.)*")|%[^\n]*|/\*[^*]*\*+(?:[^/*][^*]*\*
 _STATEMENT = re.compile(r'\s*((?:[^;"]++|"(?:[^"\\\n]|\\.)*+")*+);')
 # A list of plain names and numbers is one token, since most of a large file is such lists.
 _TOKEN = re.compile(
-    r'\[[\w, -]*+\]|[A-Za-z_]\w*|[-+]?\d\w*(?:\.\d+(?:[eE][-+]?\d+)?)?|\.\.|::|"(?:[^"\\]|\\.)*"|\S',
+    r"\[[\w, -]*+\]|[A-Za-z_]\w*|[-+]?\d\w*(?:\.\d+(?:[eE][-+]?\d+)?)?"
+    r'|\.\.|::|"(?:[^"\\]|\\.)*"|\S',
     re.ASCII,
 )
 _NAME = re.compile(r"[A-Za-z_]\w*", re.ASCII)
@@ -76,8 +77,9 @@ def parse(statement: str | None) -> Call | Declaration | Solve | None:
     if re.match(r"predicate\b", statement):
         return None
     parser = _Parser(statement)
+    item: Call | Declaration | Solve
     if parser.accept("constraint"):
-        item: Any = parser.value()
+        item = parser.value()
         if not isinstance(item, Call):
             raise Invalid("expected a predicate and its arguments after 'constraint'")
         parser.annotations()

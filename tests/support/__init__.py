@@ -1,5 +1,6 @@
 """What the tests share."""
 
+import json
 import os
 import subprocess
 import sys
@@ -79,3 +80,32 @@ def alive(processes):
 
 def descendants(pid=None):
     return alive(psutil.Process(pid).children(recursive=True))
+
+
+class Recorder:
+    """A monitor that keeps what a solver reports, and says to stop after some polls."""
+
+    best = None
+
+    def __init__(self, polls=10**9):
+        self.solutions, self.objectives, self.polls = [], [], polls
+
+    def stopping(self):
+        self.polls -= 1
+        return self.polls < 0
+
+    def solution(self, values, objective=None):
+        self.solutions.append(values)
+        self.objectives.append(objective)
+
+    def bound(self, objective):
+        pass
+
+
+def minizinc(*args, **options):
+    """The solutions that MiniZinc prints as JSON, and whether it covered the whole space."""
+    command = ["minizinc", "--output-mode", "json", "--output-objective", *map(str, args)]
+    done = subprocess.run(command, capture_output=True, text=True, **options)
+    assert done.returncode == 0, done.stderr
+    *blocks, end = done.stdout.split("----------")
+    return [json.loads(block) for block in blocks], "==========" in end or "UNSATISFIABLE" in end

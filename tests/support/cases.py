@@ -261,7 +261,7 @@ CASES = {
 
 # name: (the model's constraint from the case's and a Boolean p, the same on truth values)
 FORMS = {
-    "plain": (lambda c, p: c & p, lambda c, p: c and p),
+    "plain": (lambda c, p: [c, p], lambda c, p: c and p),
     "negated": (lambda c, p: ~c & p, lambda c, p: not c and p),
     "implied": (lambda c, p: cp.implies(p, c), lambda c, p: c or not p),
     "number": (lambda c, p: 3 * c + p == 4 - 4 * ~p, lambda c, p: c == p),

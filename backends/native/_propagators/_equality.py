@@ -24,15 +24,29 @@ NEVER = -1
 
 
 def post_equality(
-    arena: Arena, x: int, y: int, equal: bool, condition: tuple[int, int] | None, reified: bool
+    arena: Arena,
+    x: int,
+    y: int,
+    equal: bool,
+    condition: tuple[int, int] | None,
+    reified: bool,
+    lazy: bool,
 ) -> None:
-    """`condition` is a Boolean variable and the value at which it switches the relation on."""
+    """`condition` is a Boolean variable and the value at which it switches the relation on.
+
+    If `lazy`, it is woken only when a variable is fixed.
+    """
     if condition is not None:
         boolean, active = condition
         cases = (active, 1 - active if reified else NEVER)
         data = [x, y, boolean, *(cases if equal else cases[::-1])]
         arena.post(
-            conditional, data, on_fix=[boolean], on_domain=[x, y], priority=CHEAP, idempotent=True
+            conditional,
+            data,
+            on_fix=[boolean, x, y] if lazy else [boolean],
+            on_domain=[] if lazy else [x, y],
+            priority=CHEAP,
+            idempotent=True,
         )
     elif equal:
         arena.post(same, [x, y], on_domain=[x, y], priority=CHEAP, idempotent=True)

@@ -1,0 +1,176 @@
+import re
+import subprocess
+
+import pytest
+
+import manycp as cp
+from manycp.backends._registry import get_backend
+from support import found
+
+VARIABLES = {
+    "x": "-4..4",
+    "y": "-3..3",
+    "z": "{-8,-2,-1,0,1,3,9}",
+    "a": "bool",
+    "b": "bool",
+    "c": "bool",
+    "r": "bool",
+}
+TESTS = [
+    *(f"int_{name}(x,y)" for name in ("eq", "ne", "le", "lt")),
+    *(f"int_lin_{name}([2,-3,1],[x,y,2],-1)" for name in ("eq", "ne", "le")),
+    *(f"bool_{name}(a,b)" for name in ("eq", "le", "lt")),
+    "bool_clause([a,false],[b,c])",
+    "set_in(x,{-3,0,1})",
+    "set_in(x,-1..2)",
+]
+CONNECTIVES = [
+    "bool_and(a,b,r)",
+    "bool_or(a,b,r)",
+    "bool_xor(a,b,r)",
+    "array_bool_and([a,b,c],r)",
+    "array_bool_or([a,b,c],r)",
+]
+CALLS = [
+    *TESTS,
+    *(
+        call.replace("(", f"{form}(", 1)[:-1] + ",r)"
+        for call in TESTS
+        for form in ("_reif", "_imp")
+    ),
+    *CONNECTIVES,
+    *(call.replace("(", "_imp(", 1) for call in CONNECTIVES),
+    *(f"int_{name}(x,y,z)" for name in ("plus", "times", "div", "mod", "min", "max")),
+    "int_div(x,-2,y)",
+    "int_mod(-7,y,x)",
+    "int_abs(x,z)",
+    "int_eq_reif(x,2,false)",
+    "bool2int(a,x)",
+    "bool_not(a,b)",
+    "bool_lin_eq([2,-1,3],[a,b,c],x)",
+    "bool_lin_le([2,-1,3],[a,b,c],1)",
+    "array_bool_xor([a,b,c])",
+    "array_int_element(x,[3,-2,3],z)",
+    "array_var_int_element(y,[x,-1,y],z)",
+    "array_bool_element(x,[true,false,true],a)",
+    "array_var_bool_element(x,[a,true,b],c)",
+    "array_int_maximum(z,[x,y,-1])",
+    "array_int_minimum(z,[x,y])",
+]
+
+
+def read(folder, text):
+    (folder / "model.fzn").write_text(text)
+    return cp.read_flatzinc(folder / "model.fzn")
+
+
+def source(call):
+    used = [name for name in VARIABLES if re.search(rf"\b{name}\b", call)]
+    return (
+        "".join(f"var {VARIABLES[n]}: {n} :: output_var;\n" for n in used)
+        + f"constraint {call};\nsolve satisfy;\n"
+    )
+
+
+def by_gecode(path, names):
+    program = get_backend("gecode")._installation().command
+    output = (
+        subprocess.check_output([*program, "-a", path], text=True)
+        .replace("true", "1")
+        .replace("false", "0")
+    )
+    blocks = [
+        dict(re.findall(r"(\w+) = (-?\d+)", block)) for block in output.split("----------")[:-1]
+    ]
+    return sorted(tuple(int(block[name]) for name in names) for block in blocks)
+
+
+@pytest.mark.parametrize("call", CALLS)
+def test_each_built_in_against_gecode(call, tmp_path, gecode):
+    model = read(tmp_path, source(call))
+    expected = by_gecode(tmp_path / "model.fzn", model.outputs)
+    assert expected and found(model, "native") == found(model, "cpsat") == expected
+
+
+@pytest.mark.parametrize("exponent", [0, 2, 3])
+def test_fixed_powers_against_gecode(exponent, tmp_path, gecode):
+    (tmp_path / "theirs.fzn").write_text(source(f"gecode_int_pow(x,{exponent},z)"))
+    for name in ("int_pow", "int_pow_fixed"):
+        model = read(tmp_path, source(f"{name}(x,{exponent},z)"))
+        assert found(model, "native") == by_gecode(tmp_path / "theirs.fzn", "xz")
+
+
+def test_the_built_ins_that_gecode_lacks(tmp_path):
+    powers = [(x, y, int(x**y)) for x in range(-4, 5) for y in range(-3, 4) if x or y >= 0]
+    expected = [row for row in powers if row[2] in (-8, -2, -1, 0, 1, 3, 9)]
+    assert found(read(tmp_path, source("int_pow(x,y,z)")), "native") == expected
+    assert found(read(tmp_path, source("bool_xor(a,b)")), "native") == [(0, 1), (1, 0)]
+
+
+def test_declarations_annotations_and_outputs(tmp_path):
+    model = read(
+        tmp_path,
+        """% a comment; with a semicolon
+        predicate p(array [int] of var int: x);
+        array [1..2] of int: w = [0x10, -0o7];
+        set of int: s = {1, 3};
+        var 0..1: i :: output_var :: mzn_path("a;b % c");
+        var bool: b :: output_var;
+        var 0..9: hidden;
+        var 1..5: x;
+        var 2..3: alias :: output_var = x;
+        array [1..4] of var int: g :: output_array([0..1, 1..2]) = [x, 7, i, x];
+        constraint bool2int(b, i) :: defines_var(i);
+        constraint set_in(g[1], s);
+        constraint int_lin_le(w, [i, x], -5);
+        solve :: seq_search([bool_search([b], input_order, indomain_max, complete)]) satisfy;""",
+    )
+    assert cp.solve(model, "native").to_dict() == {
+        "i": 1,
+        "b": True,
+        "alias": 3,
+        "g": [[3, 7], [1, 3]],
+    }
+    assert cp.count_solutions(model) == 2
+
+
+def test_missing_bounds_are_inferred(tmp_path):
+    model = read(
+        tmp_path,
+        """var int: total; var int: square; var -3000..2000: x;
+        constraint int_lin_eq([1, -2], [total, square], 1);
+        constraint int_times(x, x, square);
+        solve maximize total;""",
+    )
+    result = cp.solve(model)
+    assert (result.status, result.objective) == ("optimal", 18_000_001)
+
+
+def test_default_bounds_prove_nothing(tmp_path):
+    result = cp.solve(read(tmp_path, "var int: x; constraint int_le(3, x); solve maximize x;"))
+    assert (result.status, result.bound) == (
+        "feasible",
+        None,
+    ) and "x has no bounds" in result.stats.notes[0]
+    text = "var int: x; var int: y; constraint int_times(x, x, y); constraint int_lt(4000000, y); solve satisfy;"
+    assert cp.solve(read(tmp_path, text)).status in ("feasible", "unknown")
+
+
+@pytest.mark.parametrize(
+    ("statement", "message"),
+    [
+        ("constraint int_le(x, );", "line 3: .*not valid"),
+        ("constraint int_le(x 1);", "line 3: expected ','"),
+        ("constraint int_le(x, y);", "line 3: y is not declared"),
+        ("constraint frobnicate(x);", "line 3: the predicate frobnicate"),
+        ("var float: f;", "line 3: floats"),
+        ("var 0.0..1.5: f;", "line 3: floats"),
+        ("var set of 1..3: s;", "line 3: set variables"),
+        ("var 1..2: x;", "line 3: x is declared twice"),
+        ("constraint int_le(x, 1)", "line 3: .*does not end"),
+        ("", "no solve item"),
+    ],
+)
+def test_errors_name_their_line(statement, message, tmp_path):
+    with pytest.raises(cp.InputError, match=message):
+        read(tmp_path, f"% first\nvar 1..3: x;\n{statement}")
