@@ -7,16 +7,16 @@ from typing import Any
 
 from manycp.modelling import _domains, _globals
 from manycp.modelling import _expressions as nodes
+from manycp.modelling._definedness import Totaliser
 from manycp.modelling._evaluate import bottom_up
 from manycp.modelling._expressions import Expression
-from manycp.modelling._globals import GlobalConstraint, expansion
+from manycp.modelling._globals import GlobalConstraint
 from manycp.modelling._model import Block, Model
 from manycp.modelling._printing import joined, render, signed_terms
 
 _DEEPEST = 50
 _LONGEST_RUN = 100
 _MOST_DIMENSIONS = 6
-_PARTIAL = (nodes.FloorDivide, nodes.Modulo, nodes.Power, nodes.Element)
 
 # MiniZinc's `div` truncates, and some solvers get it wrong on negative operands.
 _DIVISION = """\
@@ -25,8 +25,8 @@ function var int: floor_div(var int: a, var int: b) =
   (1 - 2 * negative) * ((abs(a) + negative * (abs(b) - 1)) div abs(b));
 function var int: floor_mod(var int: a, var int: b) = a - b * floor_div(a, b);"""
 _POWER = """\
-function var int: power(var int: a, var int: b) =
-  [product([1] ++ [a | j in 1..k]) | k in 0..max(0, ub(b))][b + 1];"""
+function var int: raised(var int: a, int: k) = if k = 0 then 1 else a * raised(a, k - 1) endif;
+function var int: power(var int: a, var int: b) = [raised(a, k) | k in 0..ub(b)][b + 1];"""
 
 
 def to_minizinc(model: Model) -> str:
@@ -45,29 +45,44 @@ class _Exporter:
         self._includes: set[str] = set()
         self._functions: dict[str, None] = {}
         self._names: dict[Expression, str] = {}
-        self._expansions: dict[Expression, Expression] = {}
 
     def source(self) -> str:
         model = self._model
         used: set[str] = set()
         lines = [line for block in model._blocks for line in self._declare(block, used)]
-        whole: dict[Expression, list[Any] | None] = {
-            c: self._whole(c) for c in model._constraints if isinstance(c, GlobalConstraint)
-        }
-        roots = [r for c in model._constraints for r in (c._args if whole.get(c) else [c])]
-        goal = model._objective
-        lines += self._definitions([*roots, *([] if goal is None else [goal])])
-        lines.append("")
-        for constraint in model._constraints:
-            items = whole.get(constraint) or [constraint]
-            lines.append(f"constraint {''.join(render(item, self._spell) for item in items)};")
+        # MiniZinc simplifies undefined terms away, so it is told outright where they matter.
+        totalise = Totaliser()
+        statements: list[list[Any]] = []
+        roots: list[Expression] = []
+
+        def required(item: Any) -> Any:
+            if isinstance(item, list):
+                return [required(each) for each in item]
+            if not isinstance(item, Expression):
+                return item
+            node, conditions = totalise(item)
+            statements.extend([condition] for condition in conditions)
+            roots.extend([node, *conditions])
+            return node
+
+        for c in model._constraints:
+            whole = self._whole(c) if isinstance(c, GlobalConstraint) else None
+            statements.append(required(whole or [c]))
+        goal = required(model._objective)
+        lines += [*self._definitions(roots), ""]
+        lines += [
+            f"constraint {''.join(render(item, self._spell) for item in items)};"
+            for items in statements
+        ]
         sense = "maximize" if model._maximizing else "minimize"
-        aim = "satisfy" if goal is None else f"{sense} {render(goal, self._spell)}"
-        includes = [f'include "{name}.mzn";' for name in sorted(self._includes)]
-        return (
-            "\n".join([*includes, *self._functions, "", *lines, "", f"solve {aim};"]).lstrip()
-            + "\n"
+        aim = (
+            "satisfy"
+            if goal is None
+            else f"{sense} {''.join(render(item, self._spell) for item in self._operand(goal, 1))}"
         )
+        includes = [f'include "{name}.mzn";' for name in sorted(self._includes)]
+        sections = [*includes, *self._functions, "", *lines, "", f"solve {aim};"]
+        return "\n".join(sections).lstrip() + "\n"
 
     def _declare(self, block: Block, used: set[str]) -> Iterator[str]:
         name = "v_" + re.sub(r"[^A-Za-z0-9_]", "_", block.name)[:40]
@@ -86,38 +101,18 @@ class _Exporter:
             if x._domain != hull:
                 yield f"constraint {self._names[x]} in {domain_text(x._domain)};"
 
-    def _children(self, node: Expression) -> Sequence[Expression]:
-        if not isinstance(node, GlobalConstraint):
-            return node._args
-        if node not in self._expansions:
-            self._expansions[node] = expansion(node)
-        return [self._expansions[node]]
-
     def _definitions(self, roots: list[Expression]) -> Iterator[str]:
-        """Name the nodes that are deep, or large and shared.
-
-        One that may be undefined becomes a function, so that it fails only where it is used.
-        """
-        order = bottom_up(roots, self._children)
-        uses = Counter(child for node in order for child in self._children(node))
+        """Name the nodes that are deep, or large and shared."""
+        order = bottom_up(roots)
+        uses = Counter(child for node in order for child in node._args)
         depth: dict[Expression, int] = {}
-        partial: set[Expression] = set()
         for node in order:
-            children = self._children(node)
-            depth[node] = 1 + max((depth[child] for child in children), default=-1)
-            if not node._boolean and (
-                isinstance(node, _PARTIAL) or not partial.isdisjoint(children)
-            ):
-                partial.add(node)
+            depth[node] = 1 + max((depth[child] for child in node._args), default=-1)
             if depth[node] >= (2 if uses[node] > 1 else _DEEPEST):
-                name, text = f"t{len(self._names)}", render(node, self._spell)
-                if node in partial:
-                    yield f"function var int: {name}(int: unused) = {text};"
-                    name += "(0)"
-                else:
-                    yield f"var {'bool' if node._boolean else 'int'}: {name} = {text};"
-                self._names[node] = name
-                depth[node] = 0
+                name = f"t{len(self._names)}"
+                kind = "bool" if node._boolean else "int"
+                yield f"var {kind}: {name} = {render(node, self._spell)};"
+                self._names[node], depth[node] = name, 0
 
     def _whole(self, node: GlobalConstraint) -> list[Any] | None:
         """A required constraint as MiniZinc's own global, where that means the same."""
@@ -127,7 +122,7 @@ class _Exporter:
         for argument in arguments:
             if isinstance(argument, list):
                 argument[:] = [
-                    a + 0 * a if isinstance(a, Expression) and a._boolean else a for a in argument
+                    1 * a if isinstance(a, Expression) and a._boolean else a for a in argument
                 ]
         xs, name = arguments[0], node._function
         if isinstance(node, _globals.AllDifferent) and node._except is None:
@@ -171,8 +166,6 @@ class _Exporter:
         args = node._args
         if node in self._names:
             return [self._names[node]]
-        if isinstance(node, GlobalConstraint):
-            return self._children(node)
         if isinstance(node, nodes.Constant):
             return [node._value]
         if isinstance(node, nodes.Sum):
@@ -192,18 +185,8 @@ class _Exporter:
             return joined(args, ") -> (", "(", ")")
         if isinstance(node, nodes.Min | nodes.Max):
             return [f"{node._function}(", *self._numbers(args), ")"]
-        if isinstance(node, nodes.Count):
-            hits = nodes.Sum(
-                tuple(x == args[-1] for x in args[:-1]), (1,) * (len(args) - 1), 0, None
-            )
-            return [hits + _globals.nothing_if_defined(args)]
-        if isinstance(node, nodes.NValues):
-            new = tuple(nodes.And(x != y for y in args[:k]) for k, x in enumerate(args))
-            return [nodes.Sum(new, (1,) * len(new), 0, None) + _globals.nothing_if_defined(args)]
         if isinstance(node, nodes.Element):
             entries, indices, shape = node._arguments()
-            if not entries:
-                return ["[0][0]"]
             ranges = "".join(f"0..{size - 1}, " for size in shape)
             return [
                 f"array{len(shape)}d({ranges}",

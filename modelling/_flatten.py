@@ -8,6 +8,7 @@ from operator import attrgetter, neg
 from manycp.modelling import _expressions as nodes
 from manycp.modelling import _lowering
 from manycp.modelling._builder import TRUE, Builder, Contradiction, combine
+from manycp.modelling._definedness import is_total
 from manycp.modelling._domains import BOOLEAN
 from manycp.modelling._expressions import Expression
 from manycp.modelling._globals import GlobalConstraint, Table
@@ -41,7 +42,7 @@ def flatten(
             for constraint in (*model._constraints, *extra):
                 if not (type(constraint) is nodes.Compare and poster.plain_linear(constraint)):
                     poster.post(constraint)
-            if model._objective is not None:
+            if model._objective is not None and (optimising or not is_total(model._objective)):
                 form = poster.values.required(model._objective)
                 if optimising:
                     objective = out.variable(combine([(-1 if model._maximizing else 1, form)]))

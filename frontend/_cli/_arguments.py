@@ -122,7 +122,7 @@ def parser() -> argparse.ArgumentParser:
         "t": "milliseconds",
     }.items():
         flatzinc.add_argument(f"-{flag}", type=int, help=meaning)
-    flatzinc.add_argument("--backend", default="cpsat")
+    flatzinc.add_argument("-b", "--backend", default="cpsat")
     flatzinc.add_argument("--strategy", choices=STRATEGY_NAMES)
     return top
 

@@ -37,7 +37,9 @@ def formulate(name: str, league: League) -> Formulation[Rounds]:
     if league.is_reversible and n > 2:
         m.add(opponent[0, 0] < opponent[0, -1], label="(5.43) a schedule is as good backwards")
     m.minimize(_BUILDERS[name](m, opponent, league))
-    m.suggest_search(cp.Search(opponent, "first_fail"))
+    m.suggest_search(
+        cp.Search(opponent.T if name == "thesis-matchings" else opponent, "first_fail")
+    )
     width = {"thesis-matchings": n - 1, "thesis-windows": league.longest_run + 1}.get(name, 2)
     return Formulation(
         name, m, lambda s: league.rounds(s[opponent].tolist()), EPS(opponent[0, :width])

@@ -96,6 +96,8 @@ def test_globals_arrive_whole():
 def read_back(model, folder):
     (folder / "model.mzn").write_text(model.to_minizinc())
     other = cp.read_minizinc(folder / "model.mzn")
+    if not other.outputs:  # the compiler itself found it infeasible
+        return found(other, "native")
     return found(other, "native", [other.outputs[f"v_{name}"] for name in model.outputs])
 
 

@@ -98,7 +98,7 @@ def test_sheets_as_people_save_them(tmp_path, text, encoding):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (SHEET.replace("Cost", "Gage"), "line 2: '10'.*'cost'"),
+        (SHEET.replace("Cost", "Gage").replace("1,\n", "1,1\n"), "line 2: '10'.*'cost'"),
         (SHEET.replace(",3\n", ",\n"), "line 3: the cost of 'Kim'"),
         (SHEET.replace(",10\n", ',"1,000"\n'), "line 2: .*no separators"),
         (SHEET.replace("Kim", "rené"), "line 3: .*already on line 2"),

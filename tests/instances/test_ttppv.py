@@ -114,7 +114,8 @@ def test_venues_that_allow_no_schedule_name_the_team():
         "# venues\n"
         + SHEET.replace("Team", "").replace(",H", ",1").replace(",A,", ",0,").replace(",", "\t"),
         "Team,DERBY,Ajax,Brügge,Celtic\nAjax,H,-,H,A\nBrügge,A,A,-,H\nCeltic,H,H,A,-\nDerby,-,A,H,A\n",
-        "Home,Away\nAjax,Brügge\nCeltic,Ajax\nAjax,Derby\nBrügge,Celtic\nderby,Brügge\nCeltic,Derby\n",
+        "Home,Away\nAjax,Brügge\nCeltic,Ajax\n"
+        "Ajax,Derby\nBrügge,Celtic\nderby,Brügge\nCeltic,Derby\n",
     ],
 )
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp1252"])

@@ -95,7 +95,10 @@ def test_a_killed_coordinator_leaves_nothing_running(client):
         _dask._LEASE_SECONDS = seconds
 
     client.run(lease, 2.0)
-    code = "import sys, manycp as cp, support; cp.count_solutions(support.queens(30)[0], 'native', cluster=sys.argv[1])"
+    code = (
+        "import sys, manycp as cp, support; cp.count_solutions(support.queens(30)[0], 'native', "
+        "cluster=sys.argv[1])"
+    )
     with start_python(code, client.scheduler.address) as coordinator:
         eventually(lambda: running(client) == 2)
         coordinator.kill()

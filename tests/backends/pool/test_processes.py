@@ -17,7 +17,8 @@ ENDLESS = """
     import sys, manycp as cp, support
     strategy = cp.EPS() if sys.argv[2] == "2" else None
     say = lambda s: print("found", flush=True)
-    r = cp.solve(support.golomb(13)[0], sys.argv[1], strategy=strategy, workers=int(sys.argv[2]), on_solution=say)
+    m, _ = support.golomb(13)
+    r = cp.solve(m, sys.argv[1], strategy=strategy, workers=int(sys.argv[2]), on_solution=say)
     print(r.status, r.stats.interrupted)
 """
 

@@ -1,5 +1,6 @@
 import re
 import subprocess
+from itertools import product
 
 import pytest
 
@@ -37,6 +38,7 @@ CALLS = [
         call.replace("(", f"{form}(", 1)[:-1] + ",r)"
         for call in TESTS
         for form in ("_reif", "_imp")
+        if not (form == "_imp" and "clause" in call)
     ),
     *CONNECTIVES,
     *(call.replace("(", "_imp(", 1) for call in CONNECTIVES),
@@ -104,6 +106,9 @@ def test_the_built_ins_that_gecode_lacks(tmp_path):
     powers = [(x, y, int(x**y)) for x in range(-4, 5) for y in range(-3, 4) if x or y >= 0]
     expected = [row for row in powers if row[2] in (-8, -2, -1, 0, 1, 3, 9)]
     assert found(read(tmp_path, source("int_pow(x,y,z)")), "native") == expected
+    # Gecode 6.2 takes this one for a full reification.
+    implied = found(read(tmp_path, source("bool_clause_imp([a],[b],r)")), "native")
+    assert implied == [row for row in product((0, 1), repeat=3) if row != (0, 1, 1)]
     assert found(read(tmp_path, source("bool_xor(a,b)")), "native") == [(0, 1), (1, 0)]
 
 
@@ -152,7 +157,10 @@ def test_default_bounds_prove_nothing(tmp_path):
         "feasible",
         None,
     ) and "x has no bounds" in result.stats.notes[0]
-    text = "var int: x; var int: y; constraint int_times(x, x, y); constraint int_lt(4000000, y); solve satisfy;"
+    text = (
+        "var int: x; var int: y; constraint int_times(x, x, y); constraint int_lt(4000000, y); "
+        "solve satisfy;"
+    )
     assert cp.solve(read(tmp_path, text)).status in ("feasible", "unknown")
 
 

@@ -1,0 +1,121 @@
+"""Where a node may be undefined, as far as the declared domains show."""
+
+from collections.abc import Sequence
+
+from manycp.modelling import _domains
+from manycp.modelling import _expressions as nodes
+from manycp.modelling._arrays import largest, smallest, total, weighted_sum
+from manycp.modelling._domains import Domain
+from manycp.modelling._evaluate import bottom_up
+from manycp.modelling._expressions import Expression
+from manycp.modelling._globals import GlobalConstraint, expansion, nothing_if_defined
+
+
+def guards(node: Expression) -> list[Expression]:
+    """What the node needs of its arguments' values. It is empty if that always holds."""
+    if isinstance(node, nodes.FloorDivide | nodes.Modulo):
+        known = _declared(node._args[1])
+        return [] if known and not _domains.contains(known, 0) else [node._args[1] != 0]
+    if isinstance(node, nodes.Power):
+        known = _declared(node._args[1])
+        return [] if known and known[0][0] >= 0 else [node._args[1] >= 0]
+    needed = []
+    for length, index in zip(node._shape if isinstance(node, nodes.Element) else (), node._args):
+        known = _declared(index)
+        if not (known and known[0][0] >= 0 and known[-1][1] < length):
+            needed += [index >= 0, index < length]
+    return needed
+
+
+def _declared(node: Expression) -> Domain:
+    if isinstance(node, nodes.Constant):
+        return ((node._value, node._value),)
+    return node._domain if isinstance(node, nodes.Variable) else ()
+
+
+def is_total(root: Expression) -> bool:
+    """Whether the expression is certainly defined under every assignment."""
+    order = bottom_up([root], lambda node: () if node._boolean else node._args)
+    return not any(map(guards, order))
+
+
+class Totaliser:
+    """Rewrites expressions so that no operation is ever undefined, and Booleans test for it."""
+
+    def __init__(self) -> None:
+        self._done: dict[Expression, tuple[Expression, list[Expression]]] = {}
+
+    def __call__(self, root: Expression) -> tuple[Expression, list[Expression]]:
+        """The rewritten expression, and the conditions under which the original is defined."""
+        expansions: dict[Expression, Expression] = {}
+
+        def children(node: Expression) -> Sequence[Expression]:
+            if node in self._done:
+                return ()
+            if isinstance(node, GlobalConstraint | nodes.Count | nodes.NValues):
+                expansions[node] = _in_plain_terms(node)
+                return [expansions[node]]
+            return node._args
+
+        for node in bottom_up([root], children):
+            if node not in self._done:
+                self._done[node] = (
+                    self._done[expansions[node]] if node in expansions else self._rewrite(node)
+                )
+        return self._done[root]
+
+    def _rewrite(self, node: Expression) -> tuple[Expression, list[Expression]]:
+        if not node._args:
+            return node, []
+        args, conditions = zip(*(self._done[arg] for arg in node._args))
+        twin = _with_args(node, args)
+        if isinstance(node, nodes.IfThenElse):
+            taken = (args[0], ~args[0])
+            return twin, [
+                nodes.Implies((c, nodes.And(needs)))
+                for c, needs in zip(taken, conditions[1:])
+                if needs
+            ]
+        own = guards(twin)
+        needed = [*dict.fromkeys(c for needs in conditions for c in needs), *own]
+        if node._boolean:
+            return (nodes.And([*needed, twin]) if needed else twin), []
+        return _made_safe(twin) if own else twin, [nodes.And(needed)] if len(needed) > 4 else needed
+
+
+def _in_plain_terms(node: Expression) -> Expression:
+    if isinstance(node, GlobalConstraint):
+        return expansion(node)
+    xs = node._args
+    if isinstance(node, nodes.Count):
+        hits = [x == xs[-1] for x in xs[:-1]]
+    else:
+        hits = [nodes.And(x != y for y in xs[:k]) for k, x in enumerate(xs)]
+    return total([hits, nothing_if_defined(xs)])
+
+
+def _with_args(node: Expression, args: Sequence[Expression]) -> Expression:
+    if isinstance(node, nodes.Sum):
+        kept = [(arg, weight) for arg, weight in zip(args, node._weights) if weight]
+        return weighted_sum([arg for arg, _ in kept], [weight for _, weight in kept], node._offset)
+    if isinstance(node, nodes.Compare):
+        return nodes.Compare(node._relation, *args)
+    if isinstance(node, nodes.Element):
+        return nodes.Element(args[len(node._shape) :], args[: len(node._shape)], node._shape)
+    return type(node)(args)
+
+
+def _made_safe(node: Expression) -> Expression:
+    args = node._args
+    if isinstance(node, nodes.Element):
+        entries, indices, shape = node._arguments()
+        clamped = [
+            smallest([largest([index, 0]), length - 1]) for index, length in zip(indices, shape)
+        ]
+        return nodes.Element(entries, clamped, shape) if entries else nodes.Constant(0)
+    return type(node)(
+        (
+            args[0],
+            largest([args[1], 0]) if isinstance(node, nodes.Power) else args[1] + (args[1] == 0),
+        )
+    )
