@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from operator import itemgetter
 from typing import Any
 
-from manycp.modelling._expressions import Constant, Expression, IfThenElse, Variable
+from manycp.modelling._expressions import Constant, Expression, IfThenElse, LinearCompare, Variable
 
 
 def bottom_up(
@@ -43,11 +43,15 @@ class Evaluator:
         self._initial: list[int | None] = []
         self._inputs: list[tuple[int, int]] = []
         self._steps: list[tuple[int, Expression, Callable[[Any], Any]]] = []
-        for slot, node in enumerate(bottom_up(roots)):
+        self._linear: list[tuple[int, LinearCompare]] = []
+        order = bottom_up(roots, lambda node: () if type(node) is LinearCompare else node._args)
+        for slot, node in enumerate(order):
             slots[node] = slot
             self._initial.append(node._value if type(node) is Constant else None)
             if isinstance(node, Variable):
                 self._inputs.append((slot, node._index))
+            elif type(node) is LinearCompare:
+                self._linear.append((slot, node))
             elif type(node) is not Constant:
                 self._steps.append((slot, node, projection([slots[arg] for arg in node._args])))
         self._roots = projection([slots[root] for root in roots])
@@ -57,6 +61,8 @@ class Evaluator:
         known = self._initial.copy()
         for slot, index in self._inputs:
             known[slot] = assignment[index]
+        for slot, row in self._linear:
+            known[slot] = row._holds(assignment)
         any_undefined = False
         for slot, node, gather in self._steps:
             values = gather(known)

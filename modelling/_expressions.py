@@ -15,6 +15,8 @@ if TYPE_CHECKING:
 # Short sums are merged as they are built. Longer ones nest, which keeps Python's `sum` linear.
 _MERGED_TERMS = 12
 
+_index_of = operator.attrgetter("_index")
+
 COMPARISONS: dict[str, Callable[[int, int], bool]] = {
     "==": operator.eq,
     "!=": operator.ne,
@@ -413,6 +415,35 @@ class Compare(Expression):
         return self._relation, *self._args
 
 
+class LinearCompare(Compare):
+    """A sum of variables against a constant, which is most of a large model.
+
+    It holds only numbers until its `_args` are asked for. Python's cycle collector scans every
+    object that refers to another again and again, and would otherwise take half the building time.
+    """
+
+    __slots__ = ("_row",)
+
+    def __init__(self, relation: str, left: Sum, bound: int) -> None:
+        self._row = tuple(map(_index_of, left._args)), left._weights, left._offset, bound
+        self._relation = relation
+        self._model = left._model
+
+    def _holds(self, assignment: Any) -> bool:
+        """Its truth, given each variable's value by its index."""
+        indices, weights, offset, bound = self._row
+        values = map(assignment.__getitem__, indices)
+        return COMPARISONS[self._relation](sum(map(operator.mul, weights, values), offset), bound)
+
+    def __getattr__(self, name: str) -> Any:
+        if name != "_args" or self._model is None:
+            raise AttributeError(name)
+        indices, weights, offset, bound = self._row
+        terms = tuple(map(self._model._variables.__getitem__, indices))
+        self._args = Sum(terms, weights, offset, self._model), Constant(bound)
+        return self._args
+
+
 class And(Variadic):
     __slots__ = ()
     _boolean = True
@@ -518,6 +549,11 @@ def boolean(value: Any) -> Expression:
 def compare(relation: str, left: Expression, right: Any) -> Any:
     """``left relation right``, elementwise if `right` is an array."""
     if type(right) is int:
+        if type(left) is Sum and left._args:
+            try:
+                return LinearCompare(relation, left, right)
+            except AttributeError:  # a term is not a variable
+                pass
         return Compare(relation, left, Constant(right))
     if isinstance(right, Expression):
         return Compare(relation, left, right)

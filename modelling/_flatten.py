@@ -3,7 +3,7 @@
 import gc
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from operator import attrgetter, neg
+from operator import neg
 
 from manycp.modelling import _expressions as nodes
 from manycp.modelling import _lowering
@@ -17,7 +17,6 @@ from manycp.modelling._values import NORMAL_FORMS, Values
 from manycp.modelling.flat import Dialect, FlatModel, Linear
 
 _OPPOSITE = {"==": "!=", "!=": "==", "<=": ">", "<": ">=", ">=": "<", ">": "<="}
-_index = attrgetter("_index")
 
 
 def flatten(
@@ -40,7 +39,9 @@ def flatten(
     try:
         with collector_paused():
             for constraint in (*model._constraints, *extra):
-                if not (type(constraint) is nodes.Compare and poster.plain_linear(constraint)):
+                if not (
+                    type(constraint) is nodes.LinearCompare and poster.plain_linear(constraint)
+                ):
                     poster.post(constraint)
             if model._objective is not None and (optimising or not is_total(model._objective)):
                 form = poster.values.required(model._objective)
@@ -74,20 +75,13 @@ class _Poster:
         self._switches: dict[tuple[int, bool], int] = {}
         self._agenda: list[tuple[Expression, bool, int]] = []
 
-    def plain_linear(self, node: nodes.Compare) -> bool:
+    def plain_linear(self, node: nodes.LinearCompare) -> bool:
         """Post a sum of distinct variables compared with a constant, the commonest case, fast."""
-        left, right = node._args
-        if type(left) is not nodes.Sum or type(right) is not nodes.Constant:
-            return False
-        try:
-            variables = tuple(map(_index, left._args))
-        except AttributeError:
-            return False
-        weights = left._weights
+        variables, weights, offset, bound = node._row
         if not 1 < len(variables) == len(set(variables)) <= self._out.longest_sum or 0 in weights:
             return False
         relation, sign, strictness = NORMAL_FORMS[node._relation]
-        constant = sign * (right._value - left._offset) - strictness
+        constant = sign * (bound - offset) - strictness
         if sign < 0:
             weights = tuple(map(neg, weights))
         fields = (variables, weights, relation, constant, None, False)
@@ -119,7 +113,12 @@ class _Poster:
             self._agenda += [(arg, sign, condition) for arg, sign in reversed(_signed(node, holds))]
 
     def _compare(self, node: nodes.Compare, holds: bool, condition: int) -> None:
-        if holds and condition == TRUE and self.plain_linear(node):
+        if (
+            holds
+            and condition == TRUE
+            and isinstance(node, nodes.LinearCompare)
+            and self.plain_linear(node)
+        ):
             return
         form, defined = self.values.comparison(node, sure=holds and condition == TRUE)
         if holds:

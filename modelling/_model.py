@@ -143,7 +143,11 @@ class Model:
             shared = self._origins[-1]
         else:
             shared = Origin(*origin)
-        if len(constraints) == 1 and type(one := constraints[0]) is Compare and one._model is self:
+        if (
+            len(constraints) == 1
+            and isinstance(one := constraints[0], Compare)
+            and one._model is self
+        ):
             self._constraints.append(one)
             self._origins.append(shared)
         else:

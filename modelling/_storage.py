@@ -17,12 +17,12 @@ from manycp.modelling._errors import InputError, ModelError
 from manycp.modelling._evaluate import bottom_up
 from manycp.modelling._expressions import (
     COMPARISONS,
-    Compare,
     Constant,
     Element,
     Expression,
     Variable,
     boolean,
+    compare,
     expression,
     integer,
 )
@@ -35,10 +35,10 @@ VERSION = 1
 _MOST_BYTES = 1_000_000_000
 
 
-def _compare(relation: str, left: Any, right: Any) -> Expression:
+def _compare(relation: str, left: Any, right: Any) -> Any:
     if relation not in COMPARISONS:
         raise ModelError(f"{relation!r} is not a comparison")
-    return Compare(relation, expression(left), expression(right))
+    return compare(relation, expression(left), right if type(right) is int else expression(right))
 
 
 def _element(entries: Any, indices: Any, shape: Any) -> Expression:

@@ -126,7 +126,8 @@ def test_sheets_as_people_save_them(tmp_path, text, encoding):
 
 
 def test_distances_in_the_sheet_or_beside_it(tmp_path):
-    table = "Distances,Derby,Ajax,Brügge,Celtic\nDerby,0,1,2,3\nAjax,,0,4,5\nBrügge,,,0,6\nCeltic,,,,0\n"
+    table = "Distances,Derby,Ajax,Brügge,Celtic\nDerby,0,1,2,3\nAjax,,0,4,5\nBrügge,,,0,6\n"
+    table += "Celtic,,,,0\n"
     for name, text in {"both": f"{SHEET}\n{table}", "venues": SHEET, "distances": table}.items():
         (tmp_path / name).write_text(text)
     for problem in (
