@@ -99,7 +99,7 @@ def parts() -> str:
         "the same, 4 x 2,000": (colouring(4, 2000), True),
         "least cost, 3 x 60 grid of 5 values": (ladder(3, 60, 5), False),
         "least cost, chain of 200 with 10 values": (ladder(1, 200, 10), False),
-        "one 3-colouring of a 9 x 30 grid": (colouring(9, 30), False),
+        "one 3-colouring of a 7 x 30 grid": (colouring(7, 30), False),
         "one solution of 30 queens (falls back)": (Queens(30).formulate().model, False),
     }
 

@@ -16,7 +16,7 @@ from manycp.decompose._splitter import Splitter
 from manycp.instances import Costas, MagicSquare, Queens, Sports
 
 # Enumerations that take one worker 20 seconds or more.
-ENUMERATIONS = {"native": Costas(14), "gecode": Costas(13), "cpsat": Queens(12)}
+ENUMERATIONS = {"native": Costas(13), "gecode": Costas(12), "cpsat": Queens(13)}
 
 
 def _enumeration(backend: str) -> tuple[cp.Model, cp.Search | None]:

@@ -12,7 +12,7 @@ from ortools.sat.python import cp_model_helper as sat
 from manycp.backends._contract import Monitor, Outcome, Piece, Solver, Values, restricted_domains
 from manycp.backends._enumeration import Accept, enumerate_distinct
 from manycp.backends.cpsat._backend import SELECTIONS, VALUES
-from manycp.backends.cpsat._translate import ends, table_text, translate
+from manycp.backends.cpsat._translate import ends, merge, table_text, translate
 from manycp.modelling._domains import Domain
 from manycp.modelling._errors import SolverError, UnsupportedError
 from manycp.modelling.flat import FlatModel
@@ -86,8 +86,7 @@ class CpSatSolver(Solver):
             return self._proto
         proto = sat.CpModelProto()
         proto.copy_from(self._proto)
-        if not proto.merge_text_format("".join(additions)):
-            raise RuntimeError("CP-SAT could not parse the piece that was written for it")
+        merge(proto, additions)
         for variable, domain in narrowed.items():
             stored = proto.variables[variable].domain
             stored.clear()

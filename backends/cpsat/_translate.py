@@ -13,7 +13,7 @@ from manycp.modelling._domains import BOOLEAN, Domain
 from manycp.modelling.flat import FlatConstraint, FlatModel
 
 _LOWEST, _HIGHEST = -(2**63), 2**63 - 1
-_LINES_PER_PARSE = 10_000  # parsing holds the GIL, and the coordinator must keep its deadline
+_BATCH = 2000  # parsing holds the GIL, and the coordinator must keep its deadline
 
 
 def ends(domain: Domain) -> list[int]:
@@ -23,23 +23,31 @@ def ends(domain: Domain) -> list[int]:
 
 def translate(model: FlatModel) -> Any:
     """The `CpModelProto`, whose variables keep their flat numbers. It has no objective yet."""
+    proto = cp_model_helper.CpModelProto()
     writer = _Writer(model)
     lines = writer.lines
-    for c in model.constraints:
-        if type(c) is flat.Linear and c.condition is None and c.relation == "<=":
-            lines.append(
-                f"constraints{{linear{{vars:{[*c.variables]}coeffs:{[*c.coefficients]}"
-                f"domain:[{_LOWEST},{c.constant}]}}}}"
-            )
-        else:
-            writer.write(c)
+    for start in range(0, len(model.constraints), _BATCH):
+        for c in model.constraints[start : start + _BATCH]:
+            if type(c) is flat.Linear and c.condition is None and c.relation == "<=":
+                lines.append(
+                    f"constraints{{linear{{vars:{[*c.variables]}coeffs:{[*c.coefficients]}"
+                    f"domain:[{_LOWEST},{c.constant}]}}}}"
+                )
+            else:
+                writer.write(c)
+        merge(proto, lines)
+        writer.parsed += len(lines)
+        lines.clear()
     texts = {domain: f"variables{{domain:{ends(domain)}}}" for domain in set(writer.domains)}
-    lines += [texts[domain] for domain in writer.domains]
-    proto = cp_model_helper.CpModelProto()
-    for start in range(0, len(lines), _LINES_PER_PARSE):
-        if not proto.merge_text_format("".join(lines[start : start + _LINES_PER_PARSE])):
-            raise RuntimeError("CP-SAT could not parse the model that was written for it")
+    for start in range(0, len(writer.domains), _BATCH):
+        merge(proto, [texts[domain] for domain in writer.domains[start : start + _BATCH]])
     return proto
+
+
+def merge(proto: Any, fields: Iterable[str]) -> None:
+    """Add fields, given as text."""
+    if not proto.merge_text_format("".join(fields)):
+        raise RuntimeError("CP-SAT could not parse the text that was written for it")
 
 
 def table_text(variables: Iterable[int], rows: Iterable[Iterable[int]], negated: bool) -> str:
@@ -53,6 +61,7 @@ class _Writer:
     def __init__(self, model: FlatModel) -> None:
         self.domains = list(model.domains)
         self.lines: list[str] = []
+        self.parsed = 0
 
     def write(self, c: FlatConstraint) -> None:
         match c:
@@ -110,7 +119,7 @@ class _Writer:
 
     def _add(self, body: str) -> int:
         self.lines.append(f"constraints{{{body}}}")
-        return len(self.lines) - 1
+        return self.parsed + len(self.lines) - 1
 
     def _new(self, domain: Domain) -> int:
         self.domains.append(domain)
