@@ -9,7 +9,7 @@ from itertools import combinations
 from typing import Any
 
 import numpy as np
-from common import fresh, table, timed
+from common import HERE, fresh, table, timed
 
 import manycp as cp
 from manycp.backends._contract import Piece
@@ -232,4 +232,22 @@ def engines() -> str:
         ]
 
     header = ["model", "native, s", "Gecode, s", "Choco, s", "over Gecode", "over Choco"]
-    return table([*header, "native nodes", "Gecode nodes", "Choco nodes"], rows())
+    text = table([*header, "native nodes", "Gecode nodes", "Choco nodes"], rows())
+    _draw(ratios)
+    return text
+
+
+def _draw(ratios: list[tuple[float, float]]) -> None:
+    import matplotlib.pyplot as plt
+
+    figure, ax = plt.subplots(figsize=(7.5, 3.8), layout="constrained")
+    places = np.arange(len(ratios))
+    for shift, name, column in zip((-0.2, 0.2), ("than Gecode", "than Choco"), zip(*ratios)):
+        ax.barh(places + shift, 1 / np.array(column), 0.38, label=name)
+    ax.axvline(1, color="black", linewidth=0.8)
+    ax.set_yticks(places, list(MODELS))
+    ax.set(xlabel="how many times as fast the native engine is (one core, the same search)")
+    ax.invert_yaxis()
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+    figure.savefig(HERE.parent / "docs" / "engines.png", dpi=110)

@@ -127,7 +127,8 @@ def simulation() -> str:
             yield row
 
     costs = (
-        f"Measured: {len(times):,} piece times; {1000 * serial:.1f} ms of the coordinator's and scheduler's time "
+        f"Measured: {len(times):,} piece times; {1000 * serial:.1f} ms of the coordinator's "
+        "and scheduler's time "
         f"and {1000 * latency:.1f} ms of further latency for each piece; {start:.1f} s to start."
     )
     return f"{costs}\n\n{table(['workers', '1 core-hour', '1 core-day', '1 core-month'], rows())}"

@@ -19,6 +19,7 @@ from manycp.modelling._errors import SolverError
 
 _T = TypeVar("_T")
 
+ATTEMPTS = 3
 _POLL_SECONDS = 0.05
 _PROGRESS_SECONDS = 0.1
 _DRAIN_SECONDS = 0.3
@@ -48,7 +49,7 @@ class Task:
     receive: Callable[[Values, int | None], None]
     label: str = ""
     note: Any = None
-    attempts: int = 3
+    attempts: int = ATTEMPTS
     bound: int | None = None
     solved: bool = False
     unread: int = 0

@@ -9,7 +9,7 @@ from typing import Any
 from manycp.backends._contract import ModelJob, Restrictions, Values
 from manycp.backends._enumeration import digest
 from manycp.decompose._checkpoint import fingerprint
-from manycp.decompose._coordinator import Stopped, Task
+from manycp.decompose._coordinator import ATTEMPTS, Stopped, Task
 from manycp.decompose._run import Run
 from manycp.decompose._splitter import Splitter
 from manycp.decompose._strategy import Strategy
@@ -277,6 +277,8 @@ class Splitting:
         part, inherited = task.note
         self._spent[part.level] += task.seconds
         self._ended += 1
+        if task.attempts < ATTEMPTS:  # the attempt that was lost may have got further
+            inherited = part.given
         if outcome.exhausted or (
             outcome.remainder is not None and (run.enumerating or task.cancelled)
         ):

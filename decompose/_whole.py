@@ -4,6 +4,7 @@ from manycp.decompose._coordinator import Stopped, Task
 from manycp.decompose._eps import EPS, Splitting
 from manycp.decompose._run import Run
 from manycp.decompose._strategy import Strategy
+from manycp.modelling._errors import UnsupportedError
 
 # An enumeration that lasts this long is worth the start of worker processes.
 _SECONDS_ALONE = 1.0
@@ -14,6 +15,8 @@ class Whole(Strategy):
 
     def _execute(self, run: Run) -> None:
         options, backend = run.options, run.backend
+        if run.goal == "all" and options.checkpoint is not None:
+            raise UnsupportedError("an enumeration under declared symmetries cannot be resumed")
         job = run.job()
         run.use_workers(1)
         may_spread = (
@@ -23,13 +26,13 @@ class Whole(Strategy):
             threads=options.cores if backend.multicore and not run.enumerating else 1,
             time_limit=_SECONDS_ALONE if may_spread else None,
         )
-        before = run.solutions
+        run.solutions = 0  # one piece has no progress to resume from
         task = run.submit(Task(job, piece, run.receiver(backend.name), attempts=1))
 
         def merge(ended: Task) -> None:
             run.raise_bound(ended.bound)
             if run.goal == "count":
-                run.solutions = before + ended.outcome.count
+                run.solutions = ended.outcome.count
             if ended.outcome.exhausted:
                 run.prove()
 

@@ -16,7 +16,15 @@ LARGEST_NUMBER = 1_000_000_000
 
 _SEPARATORS = ",;\t|"
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_TOTAL = re.compile(r"(grand )?totals?:?")
+REMARKS = re.compile(r"(note|remark|comment|total)s?")  # a column that is not data
 _WHOLE = re.compile(r"\+?([0-9]{1,18})(?:[.,]0{1,2}|[.,]0{4,})?")
+
+
+class Cells(list[str]):
+    """A line's cells, which know how many were `written`, with the empty ones at the end."""
+
+    written = 0
 
 
 class Row(NamedTuple):
@@ -37,7 +45,7 @@ def key(name: str) -> str:
 
 def whole_number(cell: str, path: PathLike, line: int, what: str) -> int:
     """A number from 0, also as "12.0" or "12,00". "1,000" is ambiguous, and is refused."""
-    match = _WHOLE.fullmatch(cell)
+    match = _WHOLE.fullmatch(key(cell))
     if not match or int(match[1]) > LARGEST_NUMBER:
         raise fail(
             path,
@@ -49,29 +57,40 @@ def whole_number(cell: str, path: PathLike, line: int, what: str) -> int:
 
 
 def parse_rows(text: str, path: PathLike, separator: str | None = None) -> list[Row]:
-    """The rows that hold something. Comments, which start with "#" or "%" and a space, do not."""
-    lines = text.split("\n")
+    """The rows that hold data: no blank rows, totals, or comments, which start with "# "."""
+    lines = text.replace("\xa0", " ").split("\n")
     declared = re.fullmatch(r'"?sep=([,;\t|])"?\s*', lines[0], re.IGNORECASE)
     if declared:
         separator, lines[0] = declared[1], ""
     lines = ["" if re.match(r'\s*"?(#+|%+|//)(\s|$)', line) else line for line in lines]
     separator = separator or _likeliest_separator(lines)
     reader = csv.reader(io.StringIO("\n".join(lines)), delimiter=separator, skipinitialspace=True)
-    rows = []
     try:
-        for record in reader:
-            cells = [_unguard(cell.strip().strip("\u200b\ufeff")) for cell in record]
-            while cells and not cells[-1]:
-                cells.pop()
-            if cells:
-                rows.append(Row(reader.line_num, cells))
+        records = [
+            (reader.line_num, [_unguard(c.strip().strip("\u200b\ufeff")) for c in record])
+            for record in reader
+        ]
     except csv.Error as error:
         raise fail(path, reader.line_num, f"not valid CSV: {error}") from None
-    wide = [row for row in rows if len(row.cells) > 1]
-    margin = min(
-        (next(k for k, cell in enumerate(row.cells) if cell) for row in wide or rows), default=0
-    )
-    return [Row(line, cells[margin:] or cells[-1:]) for line, cells in rows]
+    filled = [
+        (line, cells, [k for k, cell in enumerate(cells) if cell])
+        for line, cells in records
+        if any(cells)
+    ]
+    filled = [row for row in filled if not _TOTAL.fullmatch(key(row[1][row[2][0]]))]
+    starts = [places[0] for *_, places in filled if len(places) > 1]
+    margin = min(starts or [places[0] for *_, places in filled], default=0)
+    rows = []
+    for line, cells, places in filled:
+        kept = Cells(cells[min(margin, places[0]) : places[-1] + 1])
+        kept.written = len(cells) - margin
+        rows.append(Row(line, kept))
+    return rows
+
+
+def written(cells: list[str]) -> int:
+    """How many cells a row had in the file. A spreadsheet writes the empty ones too."""
+    return cells.written if isinstance(cells, Cells) else len(cells)
 
 
 def _likeliest_separator(lines: list[str]) -> str:

@@ -192,6 +192,10 @@ def along(function: Callable[[Any], Any], values: Any, axis: int | tuple[int, ..
     """Reduce over some axes, or over everything."""
     if axis is None:
         return function(values)
+    if not isinstance(axis, int | np.integer | tuple):
+        raise ModelError(
+            f"`{axis!r}` is not an axis; pass the values as one list, as in cp.any([a, b])"
+        )
     cells = objects(values)
     axes = (axis,) if isinstance(axis, int | np.integer) else tuple(axis)
     if not all(-cells.ndim <= each < cells.ndim for each in axes):

@@ -3,7 +3,9 @@
 import codecs
 import json
 import os
+import re
 import tempfile
+import warnings
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -18,9 +20,13 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Western text seldom has three accented letters in a row, or what UTF-8 makes of one.
+_NOT_WESTERN = re.compile(rb"[\x80-\xff]{3}|[\xc2-\xc5][\x80-\xbf]|[\x81\x8d\x8f\x90\x9d]")
 
 
-def read_text(path: PathLike, most_bytes: int, encoding: str | None = None) -> str:
+def read_text(
+    path: PathLike, most_bytes: int, encoding: str | None = None, may_be_empty: bool = False
+) -> str:
     """The text of a file, with "\\n" line ends and no byte-order mark.
 
     Without an `encoding`, Unicode is recognised and anything else is read as Windows-1252.
@@ -34,7 +40,7 @@ def read_text(path: PathLike, most_bytes: int, encoding: str | None = None) -> s
     if too_large or len(data) > most_bytes:
         raise InputError(f"{path} is larger than the limit of {most_bytes:,} bytes")
     try:
-        text = data.decode(encoding) if encoding else _decode(data)
+        text = data.decode(encoding) if encoding else _decode(data, path)
     except LookupError:
         raise InputError(f"{encoding!r} is not the name of an encoding") from None
     except UnicodeError as error:
@@ -42,10 +48,12 @@ def read_text(path: PathLike, most_bytes: int, encoding: str | None = None) -> s
     if "\0" in text:
         raise InputError(f"{path} is not a text file; export it as plain text or CSV")
     text = text.lstrip("\ufeff").rstrip("\x1a")
+    if not text.strip() and not may_be_empty:
+        raise InputError(f"{path} is empty")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _decode(data: bytes) -> str:
+def _decode(data: bytes, path: PathLike) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return data.decode(encoding)
@@ -56,6 +64,12 @@ def _decode(data: bytes) -> str:
     try:
         return data.decode("utf-8")
     except UnicodeDecodeError:
+        if _NOT_WESTERN.search(data):
+            message = (
+                f"{path} is not UTF-8, and was read as Windows-1252; if its names look wrong, "
+                "save it as UTF-8 or give its encoding"
+            )
+            warnings.warn(message, UnicodeWarning, stacklevel=2)
         try:
             return data.decode("cp1252")
         except UnicodeDecodeError:

@@ -6,7 +6,7 @@ import os
 import sys
 from collections.abc import Iterable, Mapping, Sequence
 from types import MappingProxyType
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -236,6 +236,15 @@ class Model:
 
         return to_minizinc(self)
 
+    if not TYPE_CHECKING:  # habits from other libraries
+
+        def __iadd__(self, other: Any) -> None:
+            raise ModelError("write m.add(constraint), not m += constraint")
+
+        def __getattr__(self, name: str) -> None:
+            advice = "; write cp.solve(m)" if name == "solve" else ""
+            raise AttributeError(f"a Model has no {name!r}{advice}", name=name, obj=self)
+
     def __reduce__(self) -> tuple[Any, ...]:
         from manycp.modelling._storage import decode_model, encode_model
 
@@ -338,7 +347,9 @@ class Model:
     def _where(self, number: int) -> str:
         """The label or source line of a constraint."""
         file, line, label = self._origins[number]
-        return label or f"{os.path.basename(file)}, line {line}"
+        return (
+            label or f"{'a cell' if 'ipykernel' in file else os.path.basename(file)}, line {line}"
+        )
 
 
 def _between(low: Any, high: Any) -> Domain:

@@ -50,7 +50,7 @@ def read_minizinc(model: PathLike, *data: PathLike) -> Model:
         # MiniZinc takes only UTF-8 and knows a file by its ending, so it gets clean copies.
         copies = {}
         for number, path in enumerate((model, *data)):
-            text = read_text(path, MOST_BYTES)
+            text = read_text(path, MOST_BYTES, may_be_empty=number > 0)
             ending = "json" if text.lstrip().startswith("{") else "dzn"
             is_model = not number or str(path).lower().endswith(".mzn")
             copy = folder / f"input{number}.{'mzn' if is_model else ending}"

@@ -2,6 +2,7 @@
 
 import os
 import sys
+import warnings
 from collections.abc import Sequence
 
 from manycp._cli._arguments import parser
@@ -15,7 +16,11 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     arguments = parser().parse_args(argv)
     try:
-        status: int = arguments.run(arguments)
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: print(
+                f"manycp: {message}", file=sys.stderr
+            )
+            status: int = arguments.run(arguments)
         sys.stdout.flush()
     except ManyCPError as error:
         print(f"manycp: {error}", file=sys.stderr)

@@ -12,6 +12,7 @@ def read_names(path: PathLike, players: int, encoding: str | None = None) -> lis
     """One name a line, all on one line, or a table whose header says which column has them."""
     text = read_text(path, MOST_BYTES, encoding)
     rows = parse_rows(text, path)
+    columns: list[int] = []
     for top, row in enumerate(rows[:10]):
         columns = _name_columns(row)
         if columns:
@@ -35,7 +36,7 @@ def read_names(path: PathLike, players: int, encoding: str | None = None) -> lis
     names = distinct_names(cells, path, "player")
     if len(names) != players:
         advice = ""
-        if len(names) == players + 1:
+        if len(names) == players + 1 and not columns:
             advice = f"; if {names[0]!r} is a title, put a line that says 'name' under it"
         raise fail(
             path, None, f"it names {len(names)} players, and the groups hold {players}{advice}"

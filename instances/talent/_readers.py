@@ -6,12 +6,14 @@ from typing import Any, NamedTuple
 from manycp.instances._parameters import Parameters, is_parameters
 from manycp.instances._sheets import (
     MOST_BYTES,
+    REMARKS,
     Row,
     distinct_names,
     fail,
     key,
     parse_rows,
     whole_number,
+    written,
 )
 from manycp.modelling._files import PathLike, read_text
 
@@ -123,15 +125,23 @@ def _sheet(rows: list[Row], path: PathLike) -> Found:
             top,
             f"both {header[cost_columns[0]]!r} and {header[cost_columns[1]]!r} look like the costs",
         )
-    columns = [k for k in range(1, len(header)) if k not in cost_columns]
+    columns = [
+        k
+        for k in range(1, len(header))
+        if k not in cost_columns and not REMARKS.fullmatch(key(header[k]))
+    ]
     scenes = distinct_names(((top, header[k]) for k in columns), path, "scene")
     if all(key(name) in _IN + _OUT for name in scenes) and len(scenes) > 1:
         raise fail(path, top, "the first row must name the scenes")
     cast: list[Row] = []
     durations = None
     for line, cells in rows[1:]:
-        if len(cells) > len(header):
-            raise fail(path, line, f"it has {len(cells)} cells, and line {top} has {len(header)}")
+        # Only the durations may leave out a last cell, where a cost would be.
+        needed = columns[-1] + 1 if columns and _DURATION.fullmatch(key(cells[0])) else len(header)
+        if len(cells) > len(header) or written(cells) < needed:
+            raise fail(
+                path, line, f"it has {written(cells)} cells, and line {top} has {len(header)}"
+            )
         cells = cells + [""] * (len(header) - len(cells))
         if not _DURATION.fullmatch(key(cells[0])) or any(cells[k] for k in cost_columns):
             cast.append(Row(line, cells))

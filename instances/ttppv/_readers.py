@@ -13,6 +13,7 @@ from manycp.instances._sheets import (
     key,
     parse_rows,
     whole_number,
+    written,
 )
 from manycp.instances.ttppv._data import MOST_TEAMS
 from manycp.modelling._files import PathLike, read_text
@@ -109,7 +110,7 @@ def _square(rows: list[Row], path: PathLike) -> tuple[list[str] | None, list[Row
     ):
         cornered = not rows[0].cells[0] or [row.cells[0] for row in rows[1:]] == rows[0].cells[1:]
         if not cornered or len(rows) % 2 == 0:
-            return None, [_padded(row, len(rows), path) for row in rows]
+            return None, [_padded(row, k, len(rows), 0, path) for k, row in enumerate(rows)]
     (top, header), body = rows[0], rows[1:]
     names = distinct_names(((line, cells[0]) for line, cells in body), path, "team")
     cornerless = sorted(map(key, header)) == sorted(map(key, names))
@@ -121,16 +122,18 @@ def _square(rows: list[Row], path: PathLike) -> tuple[list[str] | None, list[Row
             raise fail(path, line, f"the team {cells[0]!r} has no column on line {top}")
     if len(across) != len(names):
         raise fail(path, top, f"there are {len(across)} columns of teams, but {len(names)} rows")
-    matrix = [_padded(Row(line, cells[1:]), len(names), path) for line, cells in body]
+    matrix = [_padded(row, k, len(names), 1, path) for k, row in enumerate(body)]
     return names, [
         Row(line, [cells[across.index(key(n))] for n in names]) for line, cells in matrix
     ]
 
 
-def _padded(row: Row, length: int, path: PathLike) -> Row:
-    if len(row.cells) > length:
-        raise fail(path, row.line, f"it has {len(row.cells)} entries for {length} teams")
-    return Row(row.line, row.cells + [""] * (length - len(row.cells)))
+def _padded(row: Row, place: int, teams: int, skipped: int, path: PathLike) -> Row:
+    """A row's entries after the `skipped` cells. It may stop at the diagonal, but nowhere else."""
+    entries, given = row.cells[skipped:], written(row.cells) - skipped
+    if len(entries) > teams or (given < teams and given not in (place, place + 1)):
+        raise fail(path, row.line, f"it has {given} entries for {teams} teams")
+    return Row(row.line, entries + [""] * (teams - len(entries)))
 
 
 def _game_columns(row: Row) -> list[int]:

@@ -52,7 +52,7 @@ def read_flatzinc(path: PathLike) -> Model:
 
 def parse_flatzinc(text: str, path: PathLike, lines: bool = True) -> FlatZinc:
     """`lines` says whether the text is the file's own, so that its line numbers mean something."""
-    reader = _Reader(str(path))
+    reader = _Reader(str(path), None if lines else f"compiled from {Path(path).name}")
     line = 1
     try:
         with collector_paused():
@@ -74,8 +74,8 @@ def parse_flatzinc(text: str, path: PathLike, lines: bool = True) -> FlatZinc:
 
 
 class _Reader:
-    def __init__(self, path: str) -> None:
-        self._path = path
+    def __init__(self, path: str, label: str | None) -> None:
+        self._path, self._label = path, label
         self.model = Model(Path(path).stem)
         self.model._outputs = {}
         self.index_sets: dict[str, list[str]] = {}
@@ -107,7 +107,7 @@ class _Reader:
                     del free[b], free[x]
 
     def read(self, item: Call | Declaration | Solve | None, line: int) -> None:
-        self._origin = Origin(self._path, line, None)
+        self._origin = Origin(self._path, line, self._label)
         if self._solved and item is not None:
             raise Invalid("nothing may follow the solve item")
         if isinstance(item, Call):

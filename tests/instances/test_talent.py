@@ -79,7 +79,8 @@ def test_a_long_film_gets_a_schedule_and_a_bound():
         .replace("\n", "\r\n")
         .replace("Cost", "COST")
         .replace("Duration", "days"),
-        "# x marks a part\n,Daily rate,Café,Chase,End\nLength,,2,5,1\nRené,10.00,x,,X\nKim,3,x,x\n",
+        "# x marks a part\n,Daily "
+        "rate,Café,Chase,End\nLength,,2,5,1\nRené,10.00,x,,X\nKim,3,x,x,\n",
     ],
 )
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
@@ -101,6 +102,7 @@ def test_sheets_as_people_save_them(tmp_path, text, encoding):
         (SHEET.replace("Cost", "Gage").replace("1,\n", "1,1\n"), "line 2: '10'.*'cost'"),
         (SHEET.replace(",3\n", ",\n"), "line 3: the cost of 'Kim'"),
         (SHEET.replace(",10\n", ',"1,000"\n'), "line 2: .*no separators"),
+        ("actor,a,b,c\nAl,1,0,1\nBo,1,1\n", "line 3: it has 3 cells"),
         (SHEET.replace("Kim", "rené"), "line 3: .*already on line 2"),
         ("film\n3\n2\n1 0 1 5\n1 1 5\n1 1 1", "line 5: it has 3 numbers"),
         ("ia = [| 1, 0 | 1, 2 |]; d = [1, 1];", "line 1: 2 does not say"),
@@ -111,6 +113,20 @@ def test_bad_files(tmp_path, text, message):
     (tmp_path / "film").write_text(text)
     with pytest.raises(cp.InputError, match=message):
         Talent.read(tmp_path / "film")
+
+
+def test_totals_and_notes_are_not_data(tmp_path):
+    (tmp_path / "film").write_text("actor,a,b,cost,Notes\nAl,1,1,4,star\nTotal,1,1,4,\n")
+    film = Talent.read(tmp_path / "film")
+    assert (film.actors, film.scenes) == (("Al",), ("a", "b"))
+
+
+def test_another_code_page_is_not_guessed_silently(tmp_path):
+    name = "\u0416\u0435\u043d\u044f"
+    (tmp_path / "film").write_text(f"actor,a,b\n{name},1,1\n", "cp1251")
+    with pytest.warns(UnicodeWarning, match="give its encoding"):
+        assert Talent.read(tmp_path / "film").plays == ((True, True),)
+    assert Talent.read(tmp_path / "film", encoding="cp1251").actors == (name,)
 
 
 def test_a_file_past_the_limit_is_refused(tmp_path):

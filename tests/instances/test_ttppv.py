@@ -144,6 +144,7 @@ def test_distances_in_the_sheet_or_beside_it(tmp_path):
         (SHEET.replace("Celtic,H", "Celtic,?"), "line 4: the venue of Celtic against Ajax"),
         (SHEET + "Everton,H,H,H,H\n", "line 6: the team 'Everton' has no column"),
         (SHEET.replace("A,,H\n", "A,,H,H\n"), "line 4: it has 5 entries"),
+        (SHEET.replace("Brügge,A,,H,A", "Brügge,A,,H"), "line 3: it has 3 entries"),
         ("home,away\na,b\nb,a", "line 3: .*already play on line 2"),
         ("nbTeams = 2;\npv = [|\n2, 1|\n2|];", "line 4: row 2 of pv has 1 entries"),
         ("nbTeams = 4;\npv = [| 2, 1, 1, 1 |];", "line 2: pv has 1 rows, not 4"),

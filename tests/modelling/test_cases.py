@@ -83,6 +83,7 @@ def test_circuit_of_an_expression(backend):
         (lambda x, y: max(x, y), "cp.max"),
         (lambda x, y: x == 1 | y == 2, "bind tighter"),
         (lambda x, y: [1, 2, 3][x], "cp.element"),
+        (lambda x, y: cp.any(x > 1, y > 1), "as one list"),
         (lambda x, y: x / 2, "//"),
         (lambda x, y: cp.all_different(x, y), "one list"),
         (lambda x, y: cp.table([x, y], [[1, 2], [3]]), "row 1"),

@@ -141,7 +141,7 @@ def test_both_formats_read_alike(tmp_path):
         ("a(x),\na(y).", "line 2.*twice"),
         ("p htd 2 1\n1 1 3", "line 2"),
         ("p htd 2 2\n1 1", "1 edges"),
-        ("", "no edges"),
+        ("% nothing", "no edges"),
     ],
 )
 def test_bad_files(tmp_path, text, message):
