@@ -1,24 +1,8 @@
 """Write a constraint model once; solve it on any solver, across cores or a cluster."""
 
-from manycp._compare import compare
-from manycp._comparison import Comparison, Trial
-from manycp._inference import Culprit, Explanation, explain, propagate
-from manycp._solve import count_solutions, solutions, solve
-from manycp.backends import available_backends
-from manycp.backends.minizinc._compile import read_minizinc
-from manycp.decompose import EPS, LNS, Hypertree, Member, Portfolio, StochasticPortfolio, Strategy
-from manycp.decompose._driver import Solutions
-from manycp.decompose._options import Progress
-from manycp.decompose._results import (
-    Count,
-    IncompleteError,
-    IncompleteWarning,
-    PieceRecord,
-    Result,
-    Solution,
-    Stats,
-    Status,
-)
+from importlib import import_module as _import
+from typing import TYPE_CHECKING
+
 from manycp.modelling import (
     Array,
     BackendUnavailableError,
@@ -61,7 +45,67 @@ from manycp.modelling import (
     table,
     value_precede,
 )
-from manycp.modelling._flatzinc._reader import read_flatzinc
+
+# Only the modelling language loads with the package. The rest loads when it is first named.
+if TYPE_CHECKING:
+    from manycp._compare import compare
+    from manycp._comparison import Comparison, Trial
+    from manycp._inference import Culprit, Explanation, explain, propagate
+    from manycp._solve import count_solutions, solutions, solve
+    from manycp.backends import available_backends
+    from manycp.backends.minizinc._compile import read_minizinc
+    from manycp.decompose import (
+        EPS,
+        LNS,
+        Hypertree,
+        Member,
+        Portfolio,
+        StochasticPortfolio,
+        Strategy,
+    )
+    from manycp.decompose._driver import Solutions
+    from manycp.decompose._options import Progress
+    from manycp.decompose._results import (
+        Count,
+        IncompleteError,
+        IncompleteWarning,
+        PieceRecord,
+        Result,
+        Solution,
+        Stats,
+        Status,
+    )
+    from manycp.modelling._flatzinc._reader import read_flatzinc
+else:
+
+    def __getattr__(name):
+        if name in ("backends", "decompose", "instances"):
+            return _import(f"manycp.{name}")
+        if name in __all__:
+            for home in _HOMES:
+                if name in (found := vars(_import(f"manycp.{home}"))):
+                    return globals().setdefault(name, found[name])
+        raise AttributeError(f"module 'manycp' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]
+
+
+_HOMES = (
+    "backends",
+    "decompose",
+    "decompose._results",
+    "decompose._options",
+    "_solve",
+    "_inference",
+    "_comparison",
+    "_compare",
+    "modelling._flatzinc._reader",
+    "backends.minizinc._compile",
+)
+
+del TYPE_CHECKING
 
 __version__ = "0.1.0"
 

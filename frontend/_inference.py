@@ -111,7 +111,8 @@ def explain(
 ) -> Explanation:
     """A minimal set of the model's own constraints that conflict, each with its label or line.
 
-    If time runs out, or on Ctrl-C, it gives the smallest conflict that it has so far.
+    A model that has a solution gives no culprits. If time runs out, or on Ctrl-C, it gives the
+    smallest conflict that it has so far.
 
     >>> import manycp as cp
     >>> m = cp.Model()

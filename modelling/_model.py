@@ -317,6 +317,8 @@ class Model:
         for item in leaves(constraints):
             if not isinstance(item, Expression | bool | np.bool_):
                 advice = " (`~` on a Python bool gives a number)" if item in (-1, -2) else ""
+                if isinstance(item, str):
+                    advice = f"; to name one, write label={item!r}"
                 raise ModelError(f"{item!r} is not a constraint{advice}")
             checked.append(self._own(boolean(item)))
         self._constraints += checked

@@ -51,13 +51,14 @@ def test_importing_loads_no_solver():
 @pytest.mark.parametrize("name", PUBLIC)
 def test_every_public_name_is_meant_and_documented(name):
     module = importlib.import_module(name)
+    values = [getattr(module, each) for each in module.__all__]
     visible = {
         n
         for n, value in vars(module).items()
         if not n.startswith("_") and not inspect.ismodule(value)
     }
     assert visible == set(module.__all__)
-    for value in map(vars(module).get, module.__all__):
+    for value in values:
         assert value.__doc__ and not value.__doc__.startswith(f"{value.__name__}("), value
         for member, inner in vars(value).items() if inspect.isclass(value) else ():
             if not member.startswith("_") and (

@@ -85,6 +85,7 @@ def test_circuit_of_an_expression(backend):
         (lambda x, y: [1, 2, 3][x], "cp.element"),
         (lambda x, y: cp.any(x > 1, y > 1), "as one list"),
         (lambda x, y: x / 2, "//"),
+        (lambda x, y: cp.Model().add(True, "rest"), "label='rest'"),
         (lambda x, y: cp.all_different(x, y), "one list"),
         (lambda x, y: cp.table([x, y], [[1, 2], [3]]), "row 1"),
         (lambda x, y: cp.array([x, y]) + np.arange(3), "shapes"),
