@@ -242,11 +242,11 @@ def _draw(ratios: list[tuple[float, float]]) -> None:
 
     figure, ax = plt.subplots(figsize=(7.5, 3.8), layout="constrained")
     places = np.arange(len(ratios))
-    for shift, name, column in zip((-0.2, 0.2), ("than Gecode", "than Choco"), zip(*ratios)):
+    for shift, name, column in zip((-0.2, 0.2), ("over Gecode", "over Choco"), zip(*ratios)):
         ax.barh(places + shift, 1 / np.array(column), 0.38, label=name)
     ax.axvline(1, color="black", linewidth=0.8)
     ax.set_yticks(places, list(MODELS))
-    ax.set(xlabel="how many times as fast the native engine is (one core, the same search)")
+    ax.set(xlabel="the native engine's speed-up (one core, the same search)")
     ax.invert_yaxis()
     ax.spines[["top", "right"]].set_visible(False)
     ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)

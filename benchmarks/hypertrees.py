@@ -123,7 +123,7 @@ def parts() -> str:
                 name,
                 whole[0] if whole[1] else "over 30",
                 split[0],
-                f"{'' if whole[1] else 'over '}{whole[0] / split[0]:.1f}",
+                f"{'' if whole[1] else 'over '}{whole[0] / split[0]:.2g}",
             ]
 
     return table(["question", "CP-SAT whole, s", "`Hypertree` on CP-SAT, s", "gain"], rows())

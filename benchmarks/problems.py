@@ -115,7 +115,7 @@ def thesis_models() -> str:
             count.stats.nodes,
             "147",
         ]
-        film = Talent.example().solve(model="thesis-blocks", workers=1, time_limit=120)
+        film = Talent.example().solve(model="thesis-blocks", workers=1, time_limit=60)
         yield [
             "Film1",
             "`thesis-blocks`",

@@ -127,10 +127,13 @@ class _Merger:
         )
         largest = max(self._bags.values(), key=self._volume)
         figures = (
-            f"its widest separator has {len(widest)} variables with "
-            f"2**{self._volume(widest):.0f} assignments, "
-            f"and its largest part has {len(largest)} with 2**{self._volume(largest):.0f}"
+            f"its largest part has {len(largest)} variables with "
+            f"2**{self._volume(largest):.0f} assignments"
         )
+        if widest:
+            figures += (
+                f", and its widest separator {len(widest)} with 2**{self._volume(widest):.0f}"
+            )
         for bag in list(self._bags):
             while (
                 bag in self._bags
