@@ -27,28 +27,32 @@ def _enumeration(backend: str) -> tuple[cp.Model, cp.Search | None]:
 def speedup() -> str:
     from distributed import Client, LocalCluster
 
+    def once(backend: str) -> list[float]:
+        model, search = _enumeration(backend)
+
+        def count(**options: object) -> tuple[float, int]:
+            return timed(lambda: cp.count_solutions(model, backend, search=search, **options))
+
+        cp.propagate(model)
+        runs = [
+            count(workers=1),
+            count(workers=1, strategy=cp.EPS()),
+            count(workers=2, strategy=cp.EPS()),
+        ]
+        with (
+            LocalCluster(
+                n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+            ) as cluster,
+            Client(cluster) as client,
+        ):
+            runs.append(count(cluster=client))
+        assert len({int(number) for _, number in runs}) == 1
+        return [seconds for seconds, _ in runs]
+
     def rows() -> Iterator[list[object]]:
         for backend, problem in ENUMERATIONS.items():
-            model, search = _enumeration(backend)
-
-            def count(**options: object) -> tuple[float, int]:
-                return timed(lambda: cp.count_solutions(model, backend, search=search, **options))  # noqa: B023
-
-            cp.propagate(model)
-            runs = [
-                count(workers=1),
-                count(workers=1, strategy=cp.EPS()),
-                count(workers=2, strategy=cp.EPS()),
-            ]
-            with (
-                LocalCluster(
-                    n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
-                ) as cluster,
-                Client(cluster) as client,
-            ):
-                runs.append(count(cluster=client))
-            assert len({int(number) for _, number in runs}) == 1
-            whole, one, two, dask = (seconds for seconds, _ in runs)
+            rounds = [once(backend) for _ in range(3 if backend == "native" else 1)]
+            whole, one, two, dask = map(statistics.median, zip(*rounds))
             yield [
                 backend,
                 f"{problem.kind} {problem.order}",

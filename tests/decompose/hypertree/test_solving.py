@@ -87,7 +87,7 @@ def test_a_wide_model_is_solved_whole_or_refused():
     m, _ = queens(8)
     count = cp.count_solutions(m, "native", strategy=cp.Hypertree())
     assert count == 92 and "whole" in count.stats.notes[0]
-    with pytest.raises(cp.UnsupportedError, match=r"largest part has 8 with 2\*\*24"):
+    with pytest.raises(cp.UnsupportedError, match=r"largest part has 8 variables with 2\*\*24"):
         cp.solve(m, strategy=cp.Hypertree(fallback=False))
 
 
