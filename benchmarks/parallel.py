@@ -4,9 +4,11 @@ import heapq
 import statistics
 import time
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from itertools import pairwise
 
-from common import table, timed
+from common import fresh, table, timed
 
 import manycp as cp
 from manycp.backends._registry import get_backend
@@ -75,6 +77,30 @@ def speedup() -> str:
         "Dask's cost",
     ]
     return table(header, rows())
+
+
+def count_seconds(backend: str, workers: int) -> float:
+    model, search = _enumeration(backend)
+    cp.propagate(model)
+    strategy = cp.EPS() if workers > 1 else None
+    return cp.count_solutions(
+        model, backend, search=search, workers=workers, strategy=strategy
+    ).stats.seconds
+
+
+def ceiling() -> str:
+    """EPS beside what the machine gives two processes that share nothing."""
+
+    def rows() -> Iterator[list[object]]:
+        for backend in ("native", "gecode"):
+            run = partial(fresh, "parallel", "count_seconds", backend)
+            alone, split = run(1), run(2)
+            with ThreadPoolExecutor(2) as pool:
+                together = statistics.mean(pool.map(run, (1, 1)))
+            yield [backend, alone, together, 2 * alone / together, split, alone / split]
+
+    header = ["alone, s", "two copies at once, s", "their speed-up", "EPS on 2, s", "its speed-up"]
+    return table(["backend", *header], rows())
 
 
 def makespan(
