@@ -77,9 +77,13 @@ def _decode(data: bytes, path: PathLike) -> str:
 
 
 def write_text(path: PathLike, text: str) -> None:
-    """Write UTF-8 atomically: a reader finds the old file or the new one, never a part."""
+    """Write UTF-8 atomically."""
+    write_bytes(path, text.encode("utf-8", "backslashreplace"))
+
+
+def write_bytes(path: PathLike, data: bytes) -> None:
+    """Write atomically: a reader finds the old file or the new one, never a part."""
     target = Path(path)
-    data = text.encode("utf-8", "backslashreplace")
     try:
         if target.exists() and not target.is_file():
             target.write_bytes(data)  # a pipe or a device cannot be replaced

@@ -3,7 +3,7 @@
 from array import array
 from collections.abc import Iterable, Sequence
 
-from manycp.backends.native._jit import Entry, address_of, wrapped
+from manycp.backends.native._jit import Entry, wrapped
 from manycp.backends.native._layout import (
     ADDRESS_BITS,
     ADDRESS_MASK,
@@ -32,6 +32,7 @@ from manycp.backends.native._layout import (
     WATCHERS_END,
     WORDS,
 )
+from manycp.backends.native._machine_code import address_of
 from manycp.modelling import _domains
 from manycp.modelling._domains import Domain
 from manycp.modelling._errors import UnsupportedError

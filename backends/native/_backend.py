@@ -1,4 +1,4 @@
-"""What the native backend takes. Numba is imported only when a model is compiled."""
+"""What the native backend takes. The engine is imported only when a model is compiled."""
 
 from types import MappingProxyType
 

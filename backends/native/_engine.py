@@ -1,14 +1,12 @@
 """A model's store, and the operations on it that need no search."""
 
-import ctypes
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from manycp.backends._contract import Restrictions
-from manycp.backends.native import _jit
-from manycp.backends.native._jit import Entry, Store
+from manycp.backends.native._jit import Entry, Store, is_enabled
 from manycp.backends.native._layout import (
     ADDRESS_BITS,
     ADDRESS_MASK,
@@ -27,6 +25,7 @@ from manycp.backends.native._layout import (
     UNFINISHED,
     WORDS,
 )
+from manycp.backends.native._machine_code import POINTER, address_of, c_function
 from manycp.backends.native._posting import lay_out
 from manycp.backends.native._store import (
     VARIABLE_ENTRY,
@@ -43,7 +42,6 @@ from manycp.modelling.flat import FlatModel
 WORK_BETWEEN_POLLS = 3_000_000  # about 10 ms
 _MODEL_LEVEL = 1
 _FIRST_TRAIL = 2**16
-_POINTER = ctypes.POINTER(ctypes.c_int64)
 
 
 def _propagate(store: Store, budget: int) -> int:
@@ -76,7 +74,7 @@ class Engine:
 
     def __init__(self, model: FlatModel, compiled: bool | None = None) -> None:
         self.model = model
-        self.compiled = _jit.is_enabled() if compiled is None else compiled
+        self.compiled = is_enabled() if compiled is None else compiled
         arena, self.handles = lay_out(model, self.compiled)
         self.addresses = np.array(arena.variables, dtype=np.int64)
         # What one node can add to the trail. Untouched pages of it cost no memory.
@@ -99,7 +97,7 @@ class Engine:
         cells[TRAIL_LIMIT] = limit
         self.cells = cells
         self.store: Any = memoryview(cells).cast("B").cast("q")  # type: ignore[arg-type]
-        self._pointer = cells.ctypes.data_as(_POINTER)
+        self._pointer = cells.ctypes.data_as(POINTER)
 
     def grow_trail(self) -> None:
         top = self.store[TRAIL_TOP]
@@ -108,11 +106,11 @@ class Engine:
     def load(self, *entries: Entry) -> None:
         """Compile entry points now, and not in the middle of a piece."""
         for entry in entries:
-            _jit.address_of(entry, self.compiled)
+            address_of(entry, self.compiled)
 
     def call(self, entry: Entry, argument: int) -> int:
         if self.compiled:
-            return int(_jit.compile_entry(entry).ctypes(self._pointer, argument))
+            return int(c_function(entry)(self._pointer, argument))
         return entry(self.store, argument)
 
     def settle(self) -> int:

@@ -1,4 +1,6 @@
-"""Fills Numba's caches once, so that parallel tests do not each compile the same code."""
+"""Fills the caches of compiled code once, so that parallel tests do not each compile the same
+code.
+"""
 
 from concurrent.futures import ProcessPoolExecutor
 

@@ -1,20 +1,16 @@
 import random
-import shutil
 from itertools import islice, permutations
 
-import numba
-import numpy as np
 import pytest
-from numba import types
 
 import manycp as cp
 from manycp.backends._contract import Piece
 from manycp.backends._registry import get_backend
-from manycp.backends.native import _jit, _search, _solver
+from manycp.backends.native import _search, _solver
 from manycp.backends.native._layout import TRAIL_TOP
 from manycp.decompose._run import make_job
 from manycp.modelling._search import CHOICES, flatten_search
-from support import QUEENS, ROOT, Recorder, found, golomb, queens, run_python
+from support import QUEENS, Recorder, found, golomb, queens, run_python
 from support.random_models import random_model
 
 
@@ -189,35 +185,3 @@ def test_a_long_count_spreads_over_the_workers(monkeypatch):
     monkeypatch.setattr("manycp.decompose._whole._SECONDS_ALONE", 0.02)
     count = cp.count_solutions(queens(13)[0], "native", workers=2)
     assert count == QUEENS[13] and count.stats.pieces > 2
-
-
-def test_compiled_code_cannot_allocate():
-    def allocate(n):
-        return len(np.zeros(n))
-
-    assert numba.cfunc(types.int64(types.int64))(allocate).ctypes(3) == 3
-    with pytest.raises(numba.TypingError):
-        numba.cfunc(types.int64(types.int64), **_jit.OPTIONS)(allocate)
-
-
-def test_the_cache_is_keyed_on_every_source(tmp_path):
-    folder = shutil.copytree(ROOT / "backends" / "native", tmp_path / "native")
-    before = _jit.source_key(folder)
-    with open(folder / "_propagators" / "_lex.py", "a") as file:
-        file.write("\n")
-    assert _jit.source_key(folder) != before
-
-
-def test_compiling_is_announced_once_and_cached_where_it_can_be(tmp_path):
-    (tmp_path / "file").touch()
-    code = """
-        import sys, manycp as cp
-        sys.stderr = sys.stdout
-        m = cp.Model()
-        x = m.int_var(0, 1)
-        print(cp.propagate(m)[x])
-    """
-    environment = {"MANYCP_CACHE": str(tmp_path / "file" / "unwritable"), "TMPDIR": str(tmp_path)}
-    assert run_python(code, env=environment).count("compiling") == 1
-    assert run_python(code, env=environment) == "[0, 1]"
-    assert list(tmp_path.glob("manycp-cache-*/native-*/*/*.nbc"))
