@@ -1,87 +1,47 @@
 """Workers on a Dask cluster, one for each thread that the cluster has.
 
 A Dask task cannot be stopped, told of a better bound, or held back by a slow consumer. So each
-Dask worker keeps a `Host`, and the coordinator exchanges commands for events with it by long
-polling. A host that nobody polls stops itself, so a killed coordinator leaves nothing running.
+Dask worker keeps a session, and the coordinator calls it to exchange commands for events.
 """
 
-import asyncio
+import pickle
 import queue
 import threading
 import time
 import uuid
 from contextlib import suppress
-from typing import Any
+from typing import Any, NamedTuple
+from weakref import WeakValueDictionary
 
-from manycp.backends.pool._host import Host
-from manycp.backends.pool._messages import Command, Done, Event, Failed, Lost, Start
+from manycp.backends.pool._dask_session import BELLS, end, exchange
+from manycp.backends.pool._messages import Best, Command, Event, Lost
 from manycp.backends.pool._workers import Inbox, Worker
 from manycp.modelling._errors import BackendUnavailableError, InputError
 
-_LEASE_SECONDS = 20.0
-_HEARTBEAT_SECONDS = 1.0
-_SHORTEST_POLL = 0.1
-_POLLS_PER_SECOND = 200  # for all workers together, since each passes through the scheduler
+_HEARTBEAT_SECONDS = 5.0
+_IDLE_CALLS_PER_SECOND = 200  # heartbeats and bounds, for all workers together
 _CONNECT_SECONDS = 10
-_EVENTS_HELD = 16
 
-_sessions: dict[str, "_Session"] = {}
-
-
-class _Session:
-    """Lives on a Dask worker's event loop."""
-
-    def __init__(self, key: str) -> None:
-        self.events: queue.Queue[Event] = queue.Queue(_EVENTS_HELD)
-        self.arrived = asyncio.Event()
-        self.polled_at = time.monotonic()
-        self._key = key
-        self._loop = asyncio.get_running_loop()
-        self.host = Host(self._emit)
-        self._check_lease()
-
-    def _emit(self, event: Event) -> None:
-        while self._key in _sessions:
-            with suppress(queue.Full):
-                self.events.put(event, timeout=0.1)
-                self._loop.call_soon_threadsafe(self.arrived.set)
-                return
-
-    def _check_lease(self) -> None:
-        if time.monotonic() > self.polled_at + _LEASE_SECONDS:
-            _end(self._key)
-        else:
-            self._loop.call_later(_HEARTBEAT_SECONDS, self._check_lease)
+_listeners: "WeakValueDictionary[str, DaskWorker]" = WeakValueDictionary()
 
 
-def _end(key: str) -> None:
-    if key in _sessions:
-        _sessions.pop(key).host.close()
+class _Bell(NamedTuple):
+    number: int
+    event: bytes | None
 
 
-async def _exchange(
-    key: str, first: bool, commands: list[Command], patience: float | None
-) -> list[Event]:
-    """Hand over commands, then wait up to `patience` for events. With None, take no events."""
-    if first:
-        _sessions[key] = _Session(key)
-    if key not in _sessions:
-        return [Lost("it had not heard from the coordinator for too long")]
-    session = _sessions[key]
-    session.polled_at = time.monotonic() + (patience or 0)
-    for command in commands:
-        session.host.handle(command)
-    if patience is None:
-        return []
-    session.arrived.clear()
-    if session.events.empty():
-        with suppress(TimeoutError):
-            await asyncio.wait_for(session.arrived.wait(), patience)
-    return [session.events.get() for _ in range(session.events.qsize())]
+def _hear_bell(logged: tuple[float, tuple[str, int, bytes | None]]) -> None:
+    _, (key, number, event) = logged
+    if (worker := _listeners.get(key)) is not None:
+        worker.ring(_Bell(number, event))
 
 
 class Cluster:
-    """A connection to a scheduler: the user's client, or our own to an address."""
+    """A connection to a scheduler: the user's client, or our own to an address.
+
+    Attributes:
+        spacing: The time between a worker's calls that can wait. It grows with the cluster.
+    """
 
     def __init__(self, cluster: Any) -> None:
         try:
@@ -99,19 +59,27 @@ class Cluster:
             )
         except (OSError, TypeError, ValueError) as error:
             raise InputError(f"cannot reach a Dask scheduler at {cluster!r}: {error}") from None
-        self.patience = _SHORTEST_POLL
+        self.spacing = 0.0
+        self._require_open()
+        self.client.subscribe_topic(BELLS, _hear_bell)
+
+    def _require_open(self) -> None:
+        if self.client.status in ("closing", "closed"):
+            raise InputError("the Dask client is closed")
 
     def slots(self) -> list[str]:
         """The address of each worker that is there now, once for each of its threads."""
+        self._require_open()
         try:
             threads = self.client.nthreads()
         except (OSError, RuntimeError) as error:
             raise InputError(f"the Dask scheduler does not answer: {error}") from None
         slots = [address for address, count in sorted(threads.items()) for _ in range(count)]
-        self.patience = max(_SHORTEST_POLL, len(slots) / _POLLS_PER_SECOND)
+        self.spacing = len(slots) / _IDLE_CALLS_PER_SECOND
         return slots
 
     def close(self) -> None:
+        """The user's client stays subscribed, since another call may be using it."""
         if self._ours:
             self.client.close()
 
@@ -122,52 +90,75 @@ class DaskWorker(Worker):
         self.address = address
         self._cluster = cluster
         self._key = uuid.uuid4().hex
-        self._called_at: float | None = None
-        self._outbox: queue.SimpleQueue[Command | None] = queue.SimpleQueue()
+        self._has_session = False
+        self._called_at = time.monotonic()
+        self._received = 0
+        self._agenda: queue.SimpleQueue[Command | _Bell | None] = queue.SimpleQueue()
+        _listeners[self._key] = self
         self._thread = threading.Thread(target=self._relay, daemon=True)
         self._thread.start()
 
     def send(self, command: Command) -> None:
-        self._outbox.put(command)
+        self._agenda.put(command)
+
+    def ring(self, bell: _Bell) -> None:
+        self._agenda.put(bell)
 
     def close(self) -> None:
         super().close()
-        self._outbox.put(None)
+        self._agenda.put(None)
 
     def join(self, deadline: float) -> None:
         self._thread.join(max(0.0, deadline - time.monotonic()))
 
-    def _call(self, commands: list[Command], patience: float | None) -> list[Event]:
-        first, self._called_at = self._called_at is None, time.monotonic()
-        replies = self._cluster.client.run(
-            _exchange, self._key, first, commands, patience, workers=[self.address]
-        )
+    @property
+    def _next_heartbeat(self) -> float:
+        return self._called_at + self._cluster.spacing + _HEARTBEAT_SECONDS
+
+    def _call(self, commands: list[Command] | None) -> list[Event]:
+        first, self._has_session = not self._has_session, True
+        self._called_at = time.monotonic()
+        arguments = self._key, first, commands, self._received, self._cluster.spacing
+        replies = self._cluster.client.run(exchange, *arguments, workers=[self.address])
         events: list[Event] = replies[self.address]
+        self._received += len(events)
         return events
 
     def _while_held_back(self) -> None:
-        if time.monotonic() > (self._called_at or 0) + _HEARTBEAT_SECONDS:
-            with suppress(Exception):  # the next poll reports a loss
-                self._call([], None)
+        if time.monotonic() > self._next_heartbeat:
+            with suppress(Exception):  # the next call reports a loss
+                self._call(None)
+
+    def _wait_for_call(self) -> list[Command]:
+        """Deliver what bells carry until a call is due, and give the commands for it."""
+        commands: list[Command] = []
+        due = self._next_heartbeat
+        with suppress(queue.Empty):
+            while True:
+                match self._agenda.get(timeout=max(0.0, due - time.monotonic())):
+                    case _Bell(number, _) if number < self._received:
+                        pass  # a call has overtaken it
+                    case _Bell(self._received, bytes(event)):
+                        self._received += 1
+                        self.deliver(pickle.loads(event))
+                    case _Bell() | None:
+                        due = 0
+                    case command:
+                        commands.append(command)
+                        can_wait = isinstance(command, Best)
+                        due = min(due, self._called_at + self._cluster.spacing * can_wait)
+        return commands
 
     def _relay(self) -> None:
-        busy = False
         try:
-            while not self.closed:
-                waiting = []
-                with suppress(queue.Empty):
-                    waiting.append(self._outbox.get(not busy, _LEASE_SECONDS / 4))
-                    while True:
-                        waiting.append(self._outbox.get_nowait())
+            while True:
+                commands = self._wait_for_call()
                 if self.closed:
                     break
-                commands = [command for command in waiting if command is not None]
-                busy = busy or any(isinstance(command, Start) for command in commands)
-                for event in self._call(commands, self._cluster.patience if busy else None):
-                    busy = busy and not isinstance(event, Done | Failed | Lost)
+                for event in self._call(commands):
                     self.deliver(event)
         except Exception as error:
             self.deliver(Lost(f"{type(error).__name__}: {error}"))
         else:
             with suppress(Exception):  # if this fails, the lease runs out
-                self._cluster.client.run(_end, self._key, workers=[self.address])
+                self._cluster.client.run(end, self._key, workers=[self.address])

@@ -1,14 +1,21 @@
 """The strategies on a real Dask cluster on loopback."""
 
 import os
+import random
 import signal
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from distributed import Client, LocalCluster
 
 import manycp as cp
-from manycp.backends.pool import _dask
-from manycp.instances import Golfers
+from manycp.backends._contract import Piece
+from manycp.backends._registry import get_backend
+from manycp.backends.pool import _dask, _dask_session
+from manycp.backends.pool._messages import Compiled
+from manycp.backends.pool._pool import ClusterPool
+from manycp.decompose._run import make_job
+from manycp.instances import Costas, Golfers
 from support import QUEENS, eventually, found, golomb, queens, start_python
 
 
@@ -90,9 +97,9 @@ def test_a_worker_joins_a_running_call(client):
 
 def test_a_killed_coordinator_leaves_nothing_running(client):
     def lease(seconds):
-        from manycp.backends.pool import _dask
+        from manycp.backends.pool import _dask_session
 
-        _dask._LEASE_SECONDS = seconds
+        _dask_session._LEASE_SECONDS = seconds
 
     client.run(lease, 2.0)
     code = (
@@ -103,4 +110,85 @@ def test_a_killed_coordinator_leaves_nothing_running(client):
         eventually(lambda: running(client) == 2)
         coordinator.kill()
     eventually(lambda: not running(client))
-    client.run(lease, _dask._LEASE_SECONDS)
+    client.run(lease, _dask_session._LEASE_SECONDS)
+
+
+@pytest.fixture
+def calls(client, monkeypatch):
+    """The calls to workers, with heartbeats too rare to stand in for a bell."""
+    made, run = [], client.run
+
+    def counted(function, *args, **options):
+        made.append(function)
+        return run(function, *args, **options)
+
+    monkeypatch.setattr(_dask, "_HEARTBEAT_SECONDS", 1000)
+    monkeypatch.setattr(client, "run", counted)
+    return made
+
+
+def test_a_running_piece_is_not_polled(client, calls):
+    m = cp.Model()
+    m.add(cp.all_different(m.int_var(1, 29, shape=30), consistency="value"))
+    with pytest.raises(cp.IncompleteError, match="time limit"):
+        cp.count_solutions(m, "native", cluster=client, workers=1, time_limit=3)
+    assert calls.count(_dask_session.exchange) == 2  # one starts it, and one stops it
+
+
+def count_in_long_pieces(client):
+    m, q = queens(14)
+    strategy = cp.EPS(pieces_per_worker=2)
+    return cp.count_solutions(
+        m, "native", cluster=client, search=cp.Search(q), strategy=strategy, time_limit=60
+    )
+
+
+def test_bells_reach_each_of_two_calls_that_share_a_client(client, calls):
+    with ThreadPoolExecutor(2) as pool:
+        assert list(pool.map(count_in_long_pieces, [client] * 2)) == [QUEENS[14]] * 2
+
+
+def test_heartbeats_stand_in_for_lost_bells(client, monkeypatch):
+    monkeypatch.setattr(_dask, "BELLS", "a topic that no worker rings")
+    monkeypatch.setattr(_dask, "_HEARTBEAT_SECONDS", 0.1)
+    assert count_in_long_pieces(client.scheduler.address) == QUEENS[14]
+
+
+@pytest.mark.parametrize("loss", [0.0, 0.5])
+def test_each_solution_arrives_once_by_bell_or_by_call(client, monkeypatch, loss):
+    chance, ring = random.Random(0), _dask.DaskWorker.ring
+    monkeypatch.setattr(_dask, "_HEARTBEAT_SECONDS", 0.1 if loss else 1000)
+    monkeypatch.setattr(
+        _dask.DaskWorker, "ring", lambda *args: chance.random() < loss or ring(*args)
+    )
+    few = Costas(11).formulate().model  # a slow trickle of small batches
+    many = cp.Model()  # a flood of batches too large for a bell
+    many.int_var(0, 1, shape=15)
+    for model, count in ((few, 4368), (many, 2**15)):
+        strategy = cp.EPS(pieces_per_worker=2)
+        rows = found(model, "native", cluster=client, strategy=strategy, time_limit=100)
+        assert len(rows) == len(set(rows)) == count
+
+
+def test_a_better_bound_reaches_a_running_piece(client, calls):
+    m = cp.Model()
+    cost = m.int_var(0, 1)
+    m.add(cp.all_different(m.int_var(1, 29, shape=30), consistency="value"))
+    m.minimize(cost)
+    job = make_job(m, get_backend("native"), "best")
+    pool = ClusterPool(_dask.Cluster(client), 1)
+    try:
+        pool.start(0, job, Piece("best"))
+        eventually(lambda: isinstance(pool.receive(0.1), Compiled))
+        pool.share(0)  # nothing beats this, which ends a search that is otherwise endless
+        done = eventually(lambda: pool.receive(0.1))
+    finally:
+        pool.close()
+    assert done.outcome.exhausted
+
+
+def test_a_closed_client_is_refused(client):
+    with Client(client.scheduler.address, set_as_default=False) as closed:
+        pass
+    with pytest.raises(cp.InputError, match="client is closed"):
+        cp.solve(queens(8)[0], "native", cluster=closed)
