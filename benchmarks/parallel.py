@@ -5,8 +5,11 @@ import statistics
 import time
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from functools import partial
+from importlib import import_module
 from itertools import pairwise
+from typing import Any
 
 from common import fresh, table, timed
 
@@ -19,6 +22,7 @@ from manycp.instances import Costas, MagicSquare, Queens, Sports
 
 # Enumerations that take one worker 20 seconds or more.
 ENUMERATIONS = {"native": Costas(13), "gecode": Costas(12), "cpsat": Queens(13)}
+WAYS = WHOLE, ONE, TWO, DASK, COPIES = "whole", "EPS on 1", "EPS on 2", "Dask on 2", "two copies"
 
 
 def _enumeration(backend: str) -> tuple[cp.Model, cp.Search | None]:
@@ -26,81 +30,74 @@ def _enumeration(backend: str) -> tuple[cp.Model, cp.Search | None]:
     return model, None if backend == "cpsat" else cp.Search(model.variables, "first_fail")
 
 
-def speedup() -> str:
+@contextmanager
+def _dask(workers: int) -> Iterator[Any]:
     from distributed import Client, LocalCluster
 
-    def once(backend: str) -> list[float]:
-        model, search = _enumeration(backend)
-
-        def count(**options: object) -> tuple[float, int]:
-            return timed(lambda: cp.count_solutions(model, backend, search=search, **options))
-
-        cp.propagate(model)
-        runs = [
-            count(workers=1),
-            count(workers=1, strategy=cp.EPS()),
-            count(workers=2, strategy=cp.EPS()),
-        ]
-        with (
-            LocalCluster(
-                n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
-            ) as cluster,
-            Client(cluster) as client,
-        ):
-            runs.append(count(cluster=client))
-        assert len({int(number) for _, number in runs}) == 1
-        return [seconds for seconds, _ in runs]
-
-    def rows() -> Iterator[list[object]]:
-        for backend, problem in ENUMERATIONS.items():
-            rounds = [once(backend) for _ in range(3 if backend == "native" else 1)]
-            whole, one, two, dask = map(statistics.median, zip(*rounds))
-            yield [
-                backend,
-                f"{problem.kind} {problem.order}",
-                whole,
-                one,
-                two,
-                min(whole, one) / two,
-                dask,
-                f"{dask / two - 1:+.0%}",
-            ]
-
-    header = [
-        "backend",
-        "count of",
-        "whole, s",
-        "EPS on 1, s",
-        "EPS on 2, s",
-        "speed-up",
-        "Dask on 2, s",
-        "Dask's cost",
-    ]
-    return table(header, rows())
+    with (
+        LocalCluster(
+            n_workers=workers, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+        ) as cluster,
+        Client(cluster) as client,
+    ):
+        yield client
 
 
-def count_seconds(backend: str, workers: int) -> float:
+def count_one_way(backend: str, way: str) -> tuple[float, int]:
+    """The seconds that the call takes, and its count."""
     model, search = _enumeration(backend)
-    cp.propagate(model)
-    strategy = cp.EPS() if workers > 1 else None
-    return cp.count_solutions(
-        model, backend, search=search, workers=workers, strategy=strategy
-    ).stats.seconds
+    count = partial(cp.count_solutions, model, backend, search=search)
+    if way == DASK:
+        with _dask(2) as client:
+            return timed(lambda: count(cluster=client))
+    if way == WHOLE:
+        return timed(lambda: count(workers=1))
+    return timed(lambda: count(workers=1 if way == ONE else 2, strategy=cp.EPS()))
 
 
-def ceiling() -> str:
-    """EPS beside what the machine gives two processes that share nothing."""
-
-    def rows() -> Iterator[list[object]]:
-        for backend in ("native", "gecode"):
-            run = partial(fresh, "parallel", "count_seconds", backend)
-            alone, split = run(1), run(2)
+def _rounds(backend: str) -> dict[str, list[float]]:
+    """Each way's times. Every round begins one way later, so that drift falls on all alike."""
+    cp.solve(_enumeration(backend)[0], "native", workers=1)  # compiles the engine, if need be
+    run = partial(fresh, "parallel", "count_one_way", backend)
+    times: dict[str, list[float]] = {way: [] for way in WAYS}
+    counts = set()
+    for first in range(len(WAYS)):
+        for way in WAYS[first:] + WAYS[:first]:
             with ThreadPoolExecutor(2) as pool:
-                together = statistics.mean(pool.map(run, (1, 1)))
-            yield [backend, alone, together, 2 * alone / together, split, alone / split]
+                seconds, numbers = zip(*pool.map(run, [WHOLE] * 2 if way == COPIES else [way]))
+            times[way].append(statistics.mean(seconds))
+            counts.update(numbers)
+        print(backend, {way: round(each[-1], 1) for way, each in times.items()}, flush=True)
+    assert len(counts) == 1
+    return times
 
-    header = ["alone, s", "two copies at once, s", "their speed-up", "EPS on 2, s", "its speed-up"]
-    return table(["backend", *header], rows())
+
+def _ratio(above: Sequence[float], below: Sequence[float], factor: int = 1) -> str:
+    """The ratio of the medians, and the least and greatest ratio within a round."""
+    each = [factor * a / b for a, b in zip(above, below)]
+    middle = factor * statistics.median(above) / statistics.median(below)
+    return f"**{middle:.2f}** ({min(each):.2f} to {max(each):.2f})"
+
+
+def speedup() -> str:
+    seconds, ratios = [], []
+    for backend, problem in ENUMERATIONS.items():
+        times = _rounds(backend)
+        alone = min(times[WHOLE], times[ONE], key=statistics.median)
+        seconds.append(
+            [backend, f"{problem.kind} {problem.order}", *map(statistics.median, times.values())]
+        )
+        ratios.append(
+            [
+                backend,
+                _ratio(alone, times[TWO]),
+                _ratio(times[WHOLE], times[COPIES], 2),
+                _ratio(times[DASK], times[TWO]),
+            ]
+        )
+    header = ["backend", "speed-up of EPS on 2", "of two copies", "Dask's time over EPS on 2"]
+    medians = table(["backend", "count of", *(f"{way}, s" for way in WAYS)], seconds)
+    return f"{medians}\n\n{table(header, ratios)}"
 
 
 def makespan(
@@ -116,8 +113,6 @@ def makespan(
 
 def simulation() -> str:
     """Replays measured piece times, scaled to a larger problem, under measured costs."""
-    from distributed import Client, LocalCluster
-
     model, search = _enumeration("native")
     fine = cp.count_solutions(
         model, "native", workers=1, search=search, strategy=cp.EPS(pieces_per_worker=30_000)
@@ -128,13 +123,14 @@ def simulation() -> str:
         splitting = timed(lambda: splitter.split([()], 256, False))[0] / 256
     empty = cp.Model()
     x = empty.int_var(0, 1999)
-    with (
-        LocalCluster(
-            n_workers=1, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
-        ) as cluster,
-        Client(cluster) as client,
-    ):
+    with _dask(1) as client:
         start = cp.solve(empty, "native", cluster=client).stats.seconds
+        # These pieces are empty, and must cost the calls that long ones do.
+        client.run(
+            lambda: setattr(
+                import_module("manycp.backends.pool._dask_session"), "_SHORT_PIECE_SECONDS", 0
+            )
+        )
         before = time.process_time()  # the scheduler runs in this process too
         seconds, _ = timed(
             lambda: cp.count_solutions(empty, "native", cluster=client, strategy=cp.EPS(x))
