@@ -140,7 +140,7 @@ class ClusterPool(Pool):
         slots = Counter(self._cluster.slots())
         self._members = [worker for worker in self._members if not worker.closed]
         for worker in self._members:
-            # A machine that vanishes may leave a poll hanging, so do not wait for it to fail.
+            # A machine that vanishes may leave a call hanging, so do not wait for it to fail.
             if worker.address not in slots:
                 with suppress(queue.Full):
                     self._inbox.put_nowait((worker, Lost("it left the cluster")))
