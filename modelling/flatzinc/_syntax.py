@@ -9,6 +9,7 @@ from manycp.modelling.language import _domains
 
 _QUOTED = r""""(?:[^"\\\n]|\\.)*+"|'[^'\n]*+'"""
 _COMMENT = re.compile(rf"({_QUOTED})|%[^\n]*|/\*[^*]*\*+(?:[^/*][^*]*\*+)*/")
+_FROM_A_QUOTE = re.compile(r"""(["'].*)""")
 _NOTE = r"[ ]?::[ ]?"
 _WORD = "[A-Za-z0-9_]"  # which is matched faster than \w
 # Nearly all that a compiler writes has one of the first two forms, which need no parser.
@@ -97,8 +98,10 @@ class Statements:
     def __init__(self, text: str) -> None:
         if "%" in text or ("*" in text and "/*" in text):  # one character is found far faster
             text = _COMMENT.sub(lambda match: match[1] or "\n" * match[0].count("\n") or " ", text)
-        if '"' not in text and "'" not in text:
-            text = text.replace(", ", ",")  # as other writers space their lists
+        if ", " in text:  # as other writers space their lists
+            pieces = _FROM_A_QUOTE.split(text)
+            pieces[::2] = [piece.replace(", ", ",") for piece in pieces[::2]]
+            text = "".join(pieces)
         parts = _STATEMENT.split(text.rstrip())
         columns = [parts[k::7] for k in range(1, 7)]
         self._spaces, self.predicates, self.arguments, self.kinds, self.names, others = columns

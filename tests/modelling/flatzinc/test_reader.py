@@ -316,3 +316,14 @@ def test_spaces_after_commas_keep_the_quick_way(tmp_path):
     )
     assert [isinstance(c, Primitive) for c in model.constraints] == [True]
     assert found(model, "cpsat") == [(0, 0), (0, 2), (1, 0), (2, 0), (3, 0)]
+
+
+def test_quoted_text_keeps_its_spaces_and_the_rest_its_quick_way(tmp_path):
+    model = read(
+        tmp_path,
+        "var 0..1: 'a, b' :: output_var :: note(\"it's, so\");\nvar 0..3: x :: output_var;\n"
+        "var 0..3: y;\nconstraint int_lin_le([2, 3], [x, y], 1);\nsolve satisfy;\n",
+    )
+    assert [isinstance(c, Primitive) for c in model.constraints] == [True]
+    assert [name.strip("'") for name in model.outputs] == ["a, b", "x"]
+    assert cp.count_solutions(model, "cpsat") == 2
