@@ -3,7 +3,7 @@
 import pytest
 
 import manycp as cp
-from support import found, queens
+from support import BACKENDS, found, queens
 from support.cases import CASES, FORMS, build
 from support.random_models import random_model
 
@@ -14,10 +14,27 @@ def seeds(backend):
 
 @pytest.mark.parametrize("form", FORMS)
 @pytest.mark.parametrize("case", CASES)
+@pytest.mark.parametrize("backend", [b for b in BACKENDS if b != "chuffed"], indirect=True)
 def test_whole_solution_sets(backend, case, form):
     model, expected = build(case, form)
     assert expected
     assert found(model, backend) == expected
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_whole_solution_sets_on_chuffed(chuffed, case):
+    """It is slow to start, so the forms share a run: one is free, and the rest keep a solution."""
+    m = cp.Model()
+    free, parts = m.int_var(0, len(FORMS) - 1), []
+    for k, form in enumerate(FORMS):
+        first = len(m.variables)
+        parts.append(build(case, form, m)[1])
+        m.add(cp.implies(free != k, x == v) for x, v in zip(m.variables[first:], parts[k][0]))
+    assert found(m, chuffed) == [
+        (k, *(v for j, other in enumerate(parts) for v in (row if j == k else other[0])))
+        for k, part in enumerate(parts)
+        for row in part
+    ]
 
 
 @pytest.mark.parametrize("case", CASES)

@@ -408,11 +408,11 @@ FORMS = {
 }
 
 
-def build(case, form):
-    """The model, and its solutions by brute force."""
+def build(case, form, model=None):
+    """The model, and its solutions by brute force; of the new variables, if a model is given."""
     domains, constraint, meaning = CASES[case]
     post, holds = FORMS[form]
-    m = cp.Model()
+    m = cp.Model() if model is None else model
     xs = [m.bool_var() if domain == BOOL else m.int_var(values=domain) for domain in domains]
     m.add(post(constraint(*xs), m.bool_var()))
 
