@@ -139,14 +139,17 @@ class Coordinator:
         for task in self.running.values():
             self._record(task, "solved" if task.solved else "stopped")
         self.running.clear()
+        self._queued.clear()
         pool, self._pool = self._pool, None
-        if pool is not None:  # without one, a queued task is waiting for the first to start
-            self._queued.clear()
+        if pool is not None:
             pool.close()
 
     def use_workers(self, size: int | None = None) -> None:
         """Start afresh with `size` local workers or, by default, all that the options give."""
         self.release_workers()
+        self._start_workers(size)
+
+    def _start_workers(self, size: int | None = None) -> None:
         if size is None and self.options.cluster is not None:
             from manycp.backends._inner import Cluster
 
@@ -160,7 +163,7 @@ class Coordinator:
     @property
     def pool(self) -> Pool:
         if self._pool is None:
-            self.use_workers()
+            self._start_workers()
         assert self._pool is not None
         return self._pool
 
